@@ -108,6 +108,8 @@ pub enum ClaimKind {
         formals: Vec<Binding>,
         equations: Vec<(Process, Process)>,
         when: Option<Expr>,
+        /// The claims after `using`.
+        lemmas: Vec<Name>,
     },
     Query(Query),
 }
@@ -166,6 +168,8 @@ pub struct Process {
 pub enum ProcessKind {
     /// An action, a call, `delta` or `tau`.
     Named(Name, Vec<Expr>),
+    /// A call that names the parameters that change, as `P(n = n + 1)`.
+    Update(Name, Vec<(Name, Expr)>),
     At(Box<Process>, Expr),
     Sequence(Vec<Process>),
     Before(Box<Process>, Box<Process>),
@@ -177,6 +181,9 @@ pub enum ProcessKind {
     Encap(Vec<Name>, Box<Process>),
     Hide(Vec<Name>, Box<Process>),
     Rename(Vec<(Name, Name)>, Box<Process>),
+    /// This and `Comm` are for multi-actions, so `.tmcrl` has no syntax for them.
+    Allow(Vec<Vec<Name>>, Box<Process>),
+    Comm(Vec<(Vec<Name>, Name)>, Box<Process>),
 }
 
 fn deeper(depths: impl IntoIterator<Item = u32>, span: Span) -> Result<u32, Diagnostic> {
@@ -267,10 +274,17 @@ impl Process {
     pub fn operands(&self) -> Vec<&Self> {
         use ProcessKind::*;
         match &self.kind {
-            Named(..) => Vec::new(),
+            Named(..) | Update(..) => Vec::new(),
             Sequence(parts) | Choice(parts) => parts.iter().collect(),
             Before(p, q) | Merge(_, p, q) | Conditional(p, _, q) => vec![p, q],
-            At(p, _) | Sum(_, p) | Par(_, _, p) | Encap(_, p) | Hide(_, p) | Rename(_, p) => {
+            At(p, _)
+            | Sum(_, p)
+            | Par(_, _, p)
+            | Encap(_, p)
+            | Hide(_, p)
+            | Rename(_, p)
+            | Allow(_, p)
+            | Comm(_, p) => {
                 vec![p]
             }
         }
@@ -279,10 +293,17 @@ impl Process {
     pub fn operands_mut(&mut self) -> Vec<&mut Self> {
         use ProcessKind::*;
         match &mut self.kind {
-            Named(..) => Vec::new(),
+            Named(..) | Update(..) => Vec::new(),
             Sequence(parts) | Choice(parts) => parts.iter_mut().collect(),
             Before(p, q) | Merge(_, p, q) | Conditional(p, _, q) => vec![p, q],
-            At(p, _) | Sum(_, p) | Par(_, _, p) | Encap(_, p) | Hide(_, p) | Rename(_, p) => {
+            At(p, _)
+            | Sum(_, p)
+            | Par(_, _, p)
+            | Encap(_, p)
+            | Hide(_, p)
+            | Rename(_, p)
+            | Allow(_, p)
+            | Comm(_, p) => {
                 vec![p]
             }
         }

@@ -1,14 +1,40 @@
 //! The bounds on effort. None reads a clock, so a result is the same on every machine; work is
 //! counted as by `Prover::work`.
 
+// The e-graph. Beyond these, it has fewer alternatives to choose from.
+
+/// Each keeps its explanations. A merge of the most components that are allowed takes a few
+/// thousand.
+pub const MAX_NODES: usize = 30_000;
+
+/// The sizes of the graph in all rounds together, since each round matches against all of it.
+pub const MAX_VISITED_NODES: usize = 200_000;
+
+/// The sequential operators that are written out for one term. The facts of a sequence list the
+/// actions of its whole tail, so their size is quadratic in this.
+pub const MAX_INSERTED_OPERATORS: usize = 2_000;
+
+/// The nodes that one search for an instance of a lemma looks at. Its operands may match those of
+/// a merge in factorially many ways.
+pub const MAX_MATCHING_STEPS: usize = 100_000;
+
+/// Regrouping compares all pairs of operands, once for each group that it makes.
+pub const MAX_REGROUPED_OPERANDS: usize = 32;
+
+/// The multi-actions in one alphabet. Those of n operands are about 2^n.
+pub const MAX_LISTED_MULTI_ACTIONS: usize = 2_000;
+
+/// With more estimated summands than this, laws are tried on a claim before its sides are
+/// expanded. A smaller claim is quickly decided by RSP, which also finds where it fails.
+pub const FEW_SUMMANDS: u64 = 100;
+
 // Linearisation. Beyond these, there is no linear form.
 
-/// The nodes of the e-graph, which keeps its explanations and so takes much memory for each.
-pub const MAX_NODES: usize = 1_000_000;
+/// Operators and unguarded calls inside each other. The lineariser recurses this deep.
+pub const MAX_DEPTH: usize = 20_000;
 
-/// The iterations of one saturation. The rules work from the inside out, so it takes about as many
-/// as terms are deep.
-pub const MAX_ITERATIONS: usize = 20_000;
+/// The summands of all equations together. A chain of unguarded calls makes quadratically many.
+pub const MAX_STORED_SUMMANDS: usize = 1_000_000;
 
 /// Communication among many operands can make exponentially many.
 pub const MAX_SUMMANDS_IN_MERGE: usize = 100_000;
@@ -19,7 +45,24 @@ pub const MAX_CONTROL_STATES: usize = 200_000;
 /// The factors of one product, which repeated squaring doubles with each call.
 pub const MAX_FACTORS: usize = 32;
 
+// Sums. Beyond these, a variable stays bound, and a search finds its value.
+
+/// The symbols of a value that may take the place of its variable more than once.
+pub const MAX_COPIED_SIZE: u32 = 200;
+
+/// The variables of one summand whose values have cases. Each doubles the cases of the whole.
+pub const FEW_DEFINITIONS: usize = 4;
+
 // Reduction under an invariant. Beyond these, the linear form stays larger.
+
+/// The actions of a merge times its operands. Up to this many, the idle predicates are written into
+/// the summands before the theorems are applied, which lets those simplify them and absorb the time
+/// deadlock.
+pub const MAX_DISTRIBUTED_PREDICATES: usize = 10_000;
+
+/// With more operands than this, a question about a step of a merge leaves out the idle predicates
+/// of those that take no part in it.
+pub const FEW_OPERANDS: usize = 16;
 
 /// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
 pub const LONG_CONDITION: usize = 24;
@@ -129,6 +172,9 @@ pub const MAX_VACUITY_CASES: usize = 256;
 
 /// A summand that would fall into more cases is left whole, and to polyhedra.
 pub const MAX_SUMMAND_CASES: usize = 256;
+
+/// A parameter gives a component its locations only if that takes no more edges than this.
+pub const MAX_EDGES_PER_SUMMAND: usize = 2;
 
 /// A part of a longer conjunction is judged by the literals beside it alone.
 pub const FEW_CONJUNCTS: usize = 12;

@@ -4,10 +4,10 @@ use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Budget, Exhaustion};
 
 use crate::effort::{
-    MAX_CONTROL_STATES, MAX_FACTORS, MAX_ITERATIONS, MAX_NODES, MAX_SUMMANDS_IN_MERGE,
+    MAX_CONTROL_STATES, MAX_DEPTH, MAX_FACTORS, MAX_STORED_SUMMANDS, MAX_SUMMANDS_IN_MERGE,
 };
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Error {
     /// The specification is wrong, or is beyond a fixed limit.
     Diagnostics(Vec<Diagnostic>),
@@ -27,7 +27,8 @@ pub fn unless_exhausted<T, E: From<Error>>(budget: &Budget, outcome: Result<T, E
 /// A size that a linear form may not exceed.
 #[derive(Clone, Copy)]
 pub enum Limit {
-    Graph,
+    Depth,
+    StoredSummands,
     SummandsInMerge,
     ControlStates,
     TermSize,
@@ -37,7 +38,8 @@ pub enum Limit {
 impl From<Limit> for Error {
     fn from(limit: Limit) -> Self {
         let size = match limit {
-            Limit::Graph => format!("{MAX_NODES} terms or {MAX_ITERATIONS} rounds of rewriting"),
+            Limit::Depth => format!("{MAX_DEPTH} operators and unguarded calls inside each other"),
+            Limit::StoredSummands => format!("{MAX_STORED_SUMMANDS} summands in its equations"),
             Limit::SummandsInMerge => format!("{MAX_SUMMANDS_IN_MERGE} summands in one merge"),
             Limit::ControlStates => format!("{MAX_CONTROL_STATES} control states"),
             Limit::TermSize => format!("{} symbols in one term", limits::TERM_SIZE),

@@ -9,7 +9,8 @@ use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::DataFault;
 
-use crate::invariant::find_invariant;
+use crate::invariant::{Extent, find_invariant};
+use crate::merge::waiting;
 
 /// The positions of the summands that are `suspect`, and are not proved to be out of reach.
 pub fn within_reach(
@@ -18,8 +19,10 @@ pub fn within_reach(
     suspect: impl Fn(&Summand) -> bool,
 ) -> BTreeSet<usize> {
     let prover = &theory.prover;
-    let invariant = LazyCell::new(|| find_invariant(theory, process, Term::truth(true)));
+    let invariant =
+        LazyCell::new(|| find_invariant(theory, process, Term::truth(true), Extent::WholeSystem));
     let may_happen = |summand: &Summand| {
+        let summand = waiting(&process.header, summand, prover);
         prover.budget().poll().is_err()
             || !prover.refutes(&summand.condition)
                 && !invariant

@@ -1,9 +1,10 @@
-//! The process algebra of timed µCRL (Groote and van Wamel 2001): linearisation in an e-graph,
-//! invariants, proofs of claims, and the translation from absolute times to clocks.
+//! The process algebra of timed µCRL (Groote and van Wamel 2001): linearisation, invariants, proofs
+//! of claims, and the translation from absolute times to clocks.
 //!
-//! `lower` puts typed processes into the `graph`, the `rules` bring them into linear form, and
-//! `reduce` has the rules that use an `invariant`. `linearise`, `claims` and `timed` start from
-//! there.
+//! `lower` turns typed processes into `terms`. For each composition among them, the e-`graph`
+//! chooses a plan, which the `lineariser` carries out with the theorems in `merge`. The pipeline in
+//! `reduce` then prunes the result with an `invariant`. `linearise`, `claims` and `timed` all start
+//! from there.
 //!
 //! Every long loop polls the budget of the theory's prover, and the entries then give
 //! [`Error::Exhausted`].
@@ -12,22 +13,26 @@ mod claims;
 mod derivation;
 mod effort;
 mod error;
-mod extract;
 mod faults;
 mod graph;
-mod idling;
 mod invariant;
 mod linearise;
 mod lineariser;
 mod lower;
+mod merge;
+mod normaliser;
+mod records;
 mod reduce;
-mod rules;
+mod request;
+mod rule;
+mod sorts;
+mod terms;
 mod timed;
 mod warnings;
 
-pub use claims::{Decided, prove};
+pub use claims::{Decided, Proofs, prove};
 pub use error::Error;
 pub use invariant::invariant_of;
 pub use linearise::{Refusal, linearise};
-pub use lineariser::Request;
-pub use timed::{timed_model, untimed_model};
+pub use request::Request;
+pub use timed::{Translation, timed_model, untimed_model};

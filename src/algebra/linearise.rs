@@ -1,22 +1,21 @@
-//! The stages of linearisation: the axioms give a linear form, the theorems about whole systems
-//! reduce it, and the simplest is extracted.
+//! Linearisation: the lineariser gives a linear form, the pipeline reduces it, and what they leave
+//! open is said.
 
 use std::rc::Rc;
 
 use tmcrl_model::Timing;
 use tmcrl_process::evidence::Verdict;
-use tmcrl_process::linear::{LinearProcess, Standing};
-use tmcrl_process::{Caveat, Linearisation, Theory};
+use tmcrl_process::linear::{LinearProcess, Summand};
+use tmcrl_process::{Caveat, Claim, Linearisation, Theory};
 
-use super::claims;
-use super::derivation::derive;
-use super::error::{Error, unless_exhausted};
-use super::extract::extract;
-use super::graph::Rule;
-use super::lineariser::{Lineariser, Request, no_linear_form};
-use super::reduce::may_share_an_instant;
-use super::timed::timing_of_init;
-use super::warnings;
+use crate::error::{Error, unless_exhausted};
+use crate::lineariser::Lineariser;
+use crate::lower::{Faults, Times};
+use crate::normaliser::Normaliser;
+use crate::reduce::{self, Purpose, Reduction};
+use crate::request::{Request, Requested};
+use crate::timed::timing_of_init;
+use crate::{claims, warnings};
 
 /// Why there is no linear form.
 pub enum Refusal {
@@ -33,111 +32,126 @@ impl From<Error> for Refusal {
 
 /// Rewrites `init`, or the requested process, to one linear equation, and reduces that.
 pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
+    theory.rewriter().keep_terms_short();
     unless_exhausted(theory.prover.budget(), run_stages(theory, request))
 }
 
 fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
-    theory.rewriter().keep_terms_short();
-    let mut system = Lineariser::new(theory, request)?;
-    let expanded = system.advance(None)?;
-    for claim in &request.invariants {
-        let verdicts = [
-            claims::decide(theory, claim)?,
-            claims::holds_throughout(&system, &expanded, claim),
-        ];
-        if let Some(verdict) = verdicts
-            .into_iter()
-            .find(|verdict| !matches!(verdict, Verdict::Holds(_)))
-        {
-            return Err(Refusal::Invariant(claim.name.clone(), verdict));
-        }
-    }
+    let mut requested = Requested::lowered(theory, request, Times::Kept, Faults::Ignored)?;
+    let expanded = requested.linear_form()?;
+    prove_invariants(&mut requested, &expanded, &request.invariants)?;
 
-    let mut findings = Findings {
-        with_invariant: None,
-        caveats: Vec::new(),
-        may_share_an_instant: expanded.is_timed(),
-        may_refuse_a_call: !warnings::negative_arguments(&expanded).is_empty(),
+    let mut may_share_an_instant = expanded.is_timed();
+    let lineariser = &mut requested.lineariser;
+    let Reduction {
+        mut process,
+        with_invariant,
+        refusals,
+    } = if request.is_pairwise {
+        Reduction {
+            refusals: expanded
+                .summands
+                .iter()
+                .filter_map(Summand::refusal)
+                .collect(),
+            with_invariant: None,
+            process: expanded,
+        }
+    } else {
+        reduced(lineariser, expanded, request.is_compact)?
     };
-    if !request.is_pairwise {
-        system.advance(Some(Rule::ConstantParameters))?;
-        // The invariant analysis reads time as the real numbers.
-        if !theory.spec.conventions.has_own_time {
-            reduce_by_invariant(theory, &mut system, &mut findings)?;
-        }
-        system.advance(Some(Rule::UnreadParameters))?;
-    }
+    process.header.name = requested.name;
 
-    let Lineariser {
-        mut graph,
-        root,
-        name,
-        open,
-    } = system;
-    let (result, mut process) = extract(&mut graph, root).ok_or_else(no_linear_form)?;
-    let derivation = request
-        .explain
-        .then(|| derive(&mut graph, root, result, &name))
-        .transpose()?;
-    process.header.name = name;
-    let faults = warnings::faults(theory, request)?;
-    findings
-        .caveats
-        .extend(faults.into_iter().map(Caveat::Warning));
+    let mut caveats = Vec::new();
+    if let Some(analysed) = &with_invariant
+        && let Some(invariant) = &analysed.header.invariant
+    {
+        may_share_an_instant = reduce::may_share_an_instant(&theory.prover, invariant, analysed);
+        caveats.extend(
+            refusals
+                .iter()
+                .map(|&call| Caveat::Warning(warnings::negative_argument(call))),
+        );
+        caveats.push(warnings::uninterpreted(theory, invariant, analysed));
+        caveats.extend(
+            warnings::unevaluated(theory, analysed)
+                .into_iter()
+                .map(Caveat::Warning),
+        );
+    }
+    caveats.extend(
+        warnings::faults(theory, request)?
+            .into_iter()
+            .map(Caveat::Warning),
+    );
     Ok(Linearisation {
         process,
-        open,
-        generated: graph.analysis.generated(),
+        open: requested.open,
+        generated: lineariser.generated(),
         is_reduced: !request.is_pairwise,
-        with_invariant: findings.with_invariant,
-        derivation,
-        caveats: findings.caveats,
-        may_share_an_instant: findings.may_share_an_instant,
-        may_refuse_a_call: findings.may_refuse_a_call,
+        is_compact: request.is_compact,
+        with_invariant,
+        derivation: lineariser.normaliser.derivation.take_steps(),
+        caveats,
+        may_share_an_instant,
+        may_refuse_a_call: !refusals.is_empty(),
         is_source_timed: timing_of_init(&theory.spec) == Timing::Timed,
     })
 }
 
-/// The fields of a `Linearisation` that an invariant makes more precise.
-struct Findings {
-    with_invariant: Option<LinearProcess>,
-    caveats: Vec<Caveat>,
-    may_share_an_instant: bool,
-    may_refuse_a_call: bool,
+/// Each must hold of its process, and wherever the system calls that.
+fn prove_invariants(
+    requested: &mut Requested,
+    expanded: &LinearProcess,
+    invariants: &[&Claim],
+) -> Result<(), Refusal> {
+    let theory = requested.lineariser.theory.clone();
+    for claim in invariants {
+        let mut verdict = claims::decide(&theory, claim, &[])?;
+        if verdict.holds() {
+            let mut flat = expanded.clone();
+            reduce::flatten(&mut Normaliser::new(&theory), &mut flat)?;
+            verdict = claims::holds_throughout(requested, &flat, claim);
+        }
+        if !verdict.holds() {
+            return Err(Refusal::Invariant(claim.name.clone(), verdict));
+        }
+    }
+    Ok(())
 }
 
-fn reduce_by_invariant(
-    theory: &Theory,
-    system: &mut Lineariser,
-    findings: &mut Findings,
-) -> Result<(), Error> {
-    let pruned = system.advance(Some(Rule::Invariant))?;
-    let refusals = warnings::negative_arguments(&pruned);
-    findings.may_refuse_a_call = !refusals.is_empty();
-    findings
-        .caveats
-        .extend(refusals.into_iter().map(Caveat::Warning));
-
-    let merged = system.advance(Some(Rule::FinalStates))?;
-    if merged
-        .summands
-        .iter()
-        .any(|summand| summand.standing == Standing::Plain)
-    {
-        system.advance(Some(Rule::Invariant))?;
+/// A few idle predicates may vanish altogether once they are written into the summands. So for a
+/// compact form of a small merge, both ways are tried.
+fn reduced(
+    lineariser: &mut Lineariser,
+    expanded: LinearProcess,
+    is_compact: bool,
+) -> Result<Reduction, Error> {
+    let features = lineariser.terms.features;
+    let mut purpose = if is_compact {
+        Purpose::CompactWriting
+    } else {
+        Purpose::Writing
+    };
+    if is_compact && expanded.header.has_idlings() && !reduce::is_large_merge(&expanded) {
+        let theory = &lineariser.theory;
+        let size = |purpose| {
+            let trial = || {
+                reduce::reduce(
+                    &mut Normaliser::new(theory),
+                    features,
+                    expanded.clone(),
+                    purpose,
+                )
+            };
+            theory
+                .prover
+                .guessing(trial)
+                .map(|reduction| reduction.process.size())
+        };
+        if size(Purpose::Writing)? < size(Purpose::CompactWriting)? {
+            purpose = Purpose::Writing;
+        }
     }
-    let process = system.advance(Some(Rule::Absorption))?;
-    if let Some(invariant) = &process.header.invariant {
-        findings.may_share_an_instant = may_share_an_instant(&theory.prover, invariant, &process);
-        findings
-            .caveats
-            .push(warnings::uninterpreted(theory, invariant, &process));
-        let unevaluated = warnings::unevaluated(theory, &process);
-        findings
-            .caveats
-            .extend(unevaluated.into_iter().map(Caveat::Warning));
-        findings.with_invariant = Some(process);
-    }
-    system.advance(Some(Rule::DeterminedParameters))?;
-    Ok(())
+    reduce::reduce(&mut lineariser.normaliser, features, expanded, purpose)
 }

@@ -1,43 +1,35 @@
 //! Says what a linear form leaves open: signs of arguments, faults, arithmetic beyond the decision
 //! procedures, and data beyond its rules.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, Severity, Span};
 use tmcrl_process::invariant::Invariant;
-use tmcrl_process::linear::{LinearProcess, Summand};
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_process::{Caveat, MAX_WARNINGS_OF_A_KIND, Theory};
 use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::{DataFault, NoValue, is_computable};
 
 use super::error::Error;
 use super::faults;
-use super::lineariser::{Lineariser, Request};
+use crate::request::{Request, Requested};
 
-pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
-    let sites: BTreeSet<Span> = process
-        .summands
-        .iter()
-        .filter_map(Summand::refusal)
-        .collect();
-    let warning = |span| {
-        Diagnostic::warning(span, "an argument here may be negative where a `Nat` or `Time` is declared")
-            .help("the process is then `delta@0`; add a condition that rules this out, or declare `Int` or `Real`")
-    };
-    sites.into_iter().map(warning).collect()
+pub fn negative_argument(call: Span) -> Diagnostic {
+    Diagnostic::warning(call, "an argument here may be negative where a `Nat` or `Time` is declared")
+        .help("the process is then `delta@0`; add a condition that rules this out, or declare `Int` or `Real`")
 }
 
 /// One warning for each fault in the data that the system may reach.
 pub fn faults(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Vec<Diagnostic>, Error> {
     let request = Request {
         is_pairwise: false,
-        invariants: request.invariants.clone(),
-        ..*request
+        explain: false,
+        ..request.clone()
     };
-    let Some((_, mut process)) = Lineariser::marking_faults(theory, &request)? else {
+    let Some(mut marked) = Requested::marking_faults(theory, &request)? else {
         return Ok(Vec::new());
     };
+    let mut process = marked.linear_form()?;
     faults::drop_unreachable(theory, &mut process);
     let warning = |fault: DataFault| {
         Diagnostic::warning(fault.span, format!("there may be a run in which this {}", fault.kind.deed()))

@@ -229,6 +229,16 @@ impl ModelParts {
         }))
     }
 
+    /// The test that `condition` has a solution in `summed`. `None` unless its other variables are
+    /// slots.
+    pub fn has_solution(&self, condition: &Term, summed: &[Var]) -> Option<Int> {
+        let count = Int::Computed(Computation {
+            expression: self.expression(condition, summed, &[])?,
+            result: Outcome::Count,
+        });
+        Some(Int::Constant(0).binary(Operation::Less, count))
+    }
+
     /// A step for each solution of `condition` in `summed`, whose position is in `position`. The
     /// first variables are put in `outputs`, and the others only have to exist.
     pub fn solving(

@@ -96,10 +96,21 @@ impl ModelParts {
             size,
             constants: Constants::Named(names),
         };
-        let slot = self.add_slot(Slot::new(
+        let slot = Slot::new(
             self.variables.declare(name, Sort::Finite(Arc::new(sort))),
             0,
-        ));
+        );
+        self.add_component_with_slot(name, slot, locations)
+    }
+
+    /// The values of `slot` are its locations, so a formula can read those as a variable of its own.
+    pub fn add_component_with_slot(
+        &mut self,
+        name: &str,
+        slot: Slot,
+        locations: Table<LocationId, Location>,
+    ) -> ComponentId {
+        let slot = self.add_slot(slot);
         self.components.push(Component {
             name: name.to_owned(),
             slot,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::source::Span;
 
-use crate::{ActionId, Process, ProcessKind, Relabelling, Spec};
+use crate::{ActionId, MultiAction, Process, ProcessKind, Relabelling, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Concealment {
@@ -67,7 +67,7 @@ impl Analysis<'_> {
         while let Some(part) = pending.pop() {
             match &part.kind {
                 ProcessKind::Action(action, _) => _ = actions.insert(*action),
-                ProcessKind::Call(id, _) if called.insert(*id) => {
+                ProcessKind::Call(id, _) | ProcessKind::Update(id, ..) if called.insert(*id) => {
                     pending.push(&self.spec.processes[*id].body)
                 }
                 _ if part.is_static() => actions.extend(self.of_operator(part)),
@@ -140,6 +140,17 @@ impl Analysis<'_> {
                         .iter()
                         .find(|(from, to)| *from == action && *to != action);
                     renaming.map(|(_, to)| Concealment::Renamed(*to))
+                }
+                Relabelling::Allow(allowed) => {
+                    let is_part = |name: &MultiAction| name.actions().contains(&action);
+                    (!allowed.iter().any(is_part)).then_some(Concealment::Blocked)
+                }
+                Relabelling::Comm(rules) => {
+                    let with_it = rules
+                        .iter()
+                        .filter(|(left, _)| left.actions().contains(&action));
+                    outer.extend(with_it.map(|(_, result)| result));
+                    None
                 }
             };
             match concealment {

@@ -20,3 +20,6 @@ pub const MAX_RATE_LOOKUP_DEPTH: u32 = 3;
 
 /// Warnings of one kind about one linear form. More would bury the result.
 pub const MAX_WARNINGS_OF_A_KIND: usize = 5;
+
+/// The values of a sum that an idle predicate lists. Each is a case of it.
+pub const MAX_LISTED_SOLUTIONS: usize = 256;

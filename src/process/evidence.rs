@@ -4,7 +4,8 @@ use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::DataFault;
 
-use crate::ActionId;
+use crate::MultiAction;
+use crate::derivation::Rewrite;
 use crate::linear::{Generated, Label, LinearProcess, Summand};
 
 /// A claim holds by one proof for each of its equations, or by one for all of them together.
@@ -33,9 +34,19 @@ pub struct Proof {
 pub enum Method {
     /// Both sides are the same term once their data are in normal form.
     Reflexivity,
+    /// Laws and lemmas rewrite one side to the other.
+    Congruence(Box<Rewriting>),
+    /// Lemmas replace parts of the sides by smaller ones. The next proof is about what is left.
+    Replacement(Box<Rewriting>),
     /// A set of states that holds the start and that no step leaves: an inductive invariant of
     /// one process, or a bisimulation between two.
     Induction(Box<LinearClaim>, Vec<Region>),
+}
+
+#[derive(Clone)]
+pub struct Rewriting {
+    pub generated: Generated,
+    pub steps: Vec<Rewrite>,
 }
 
 /// A part of the set of states in a proof by induction.
@@ -45,10 +56,9 @@ pub struct Region {
     pub transitions: Vec<Transition>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Transition {
-    /// `None` for `tau`.
-    pub action: Option<ActionId>,
+    pub action: MultiAction,
     /// The position of a region, or `None` for termination.
     pub target: Option<usize>,
 }
@@ -140,17 +150,17 @@ pub struct Obligation {
 }
 
 /// A side is 0 for the left.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Goal {
     ConditionHolds,
     /// The other side idles as long as this one.
     MatchIdling {
         side: usize,
     },
-    /// The other side matches this one's action, which is `None` for `tau`.
+    /// The other side matches this one's action.
     MatchAction {
         side: usize,
-        action: Option<ActionId>,
+        action: MultiAction,
     },
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::operator::Relation;
 use tmcrl_base::source::Span;
 
-use crate::{Expr, ExprKind, LocalId, Process, ProcessKind, Spec};
+use crate::{Expr, ExprKind, LocalId, Process, Spec};
 
 /// Each with a place at which it is tied to the flow.
 pub fn levels(spec: &Spec, init: &Process) -> FxHashMap<LocalId, Span> {
@@ -24,10 +24,7 @@ pub fn levels(spec: &Spec, init: &Process) -> FxHashMap<LocalId, Span> {
             )
         });
         body.visit(&mut |part| {
-            let ProcessKind::Call(callee, arguments) = &part.kind else {
-                return;
-            };
-            for (&formal, argument) in spec.processes[*callee].formals.iter().zip(arguments) {
+            for (&formal, argument) in part.receivers(spec).iter().zip(part.data()) {
                 if argument.find(&is_flow).is_some() {
                     levels.entry(formal).or_insert(argument.span);
                 } else if let ExprKind::Local(local) = argument.kind {

@@ -14,6 +14,8 @@ pub struct Linearisation {
     pub generated: Generated,
     /// False if the work stopped after the expansion of the outermost merge, pair by pair.
     pub is_reduced: bool,
+    /// It is to be written with calls that name only the parameters that change.
+    pub is_compact: bool,
     /// The process before parameters were removed, with the invariant that was found in its header.
     pub with_invariant: Option<LinearProcess>,
     pub derivation: Option<Vec<Rewrite>>,

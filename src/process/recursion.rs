@@ -1,9 +1,8 @@
 //! Which recursion the equations have, and which of it can be linearised.
 
 use indexmap::IndexSet;
-use tmcrl_base::components;
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex, components};
 
 use crate::{Process, ProcessId, ProcessKind, Spec};
 
@@ -75,7 +74,7 @@ impl Recursion {
         let mut parts = process.parts().iter().map(|part| self.may_terminate(part));
         match &process.kind {
             ProcessKind::Delta => false,
-            ProcessKind::Call(id, _) => self.terminates[*id],
+            ProcessKind::Call(id, _) | ProcessKind::Update(id, ..) => self.terminates[*id],
             ProcessKind::Choice(_) | ProcessKind::Conditional(..) => parts.any(|part| part),
             ProcessKind::Before(_) => parts.next() == Some(true),
             _ => parts.all(|part| part),
@@ -90,12 +89,14 @@ impl Recursion {
 
     fn collect(&mut self, caller: ProcessId, process: &Process, position: Position) {
         match &process.kind {
-            &ProcessKind::Call(callee, _) => self.sites.push(Site {
-                caller,
-                callee,
-                span: process.span,
-                position,
-            }),
+            &ProcessKind::Call(callee, _) | &ProcessKind::Update(callee, ..) => {
+                self.sites.push(Site {
+                    caller,
+                    callee,
+                    span: process.span,
+                    position,
+                })
+            }
             ProcessKind::Sequence(parts) => {
                 let parts = self.reachable_parts(parts);
                 for (index, part) in parts.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Linear forms in the paper's notation, for a document that loads `amsmath` and `amssymb`.
 
 use tmcrl_syntax::print::{Notation, Precedence};
-use tmcrl_syntax::{Binding, Equation, Expr, Process, ProcessKind, Section};
+use tmcrl_syntax::{Binding, Equation, Expr, Name, Process, ProcessKind, Section};
 
 const LATEX: Notation = Notation {
     symbol,
@@ -59,7 +59,7 @@ fn bindings(bindings: &[Binding]) -> String {
         .join(", ")
 }
 
-/// For the operators that a linear form has, which need no brackets.
+/// For the operators that a linear form has, of which only `<<` needs brackets.
 fn process(term: &Process) -> String {
     let join = |parts: &[Process], separator: &str| {
         parts
@@ -75,6 +75,19 @@ fn process(term: &Process) -> String {
         ProcessKind::Named(callee, arguments) => {
             expr(&Expr::named(&callee.value, arguments.clone()))
         }
+        ProcessKind::Update(callee, updates) => {
+            let update = |(formal, value): &(Name, Expr)| {
+                format!("{} := {}", name(&formal.value), expr(value))
+            };
+            let updates = Vec::from_iter(updates.iter().map(update));
+            format!("{}({})", name(&callee.value), updates.join(", "))
+        }
+        // The brackets are apart from each other, since the choice between them spans rows.
+        ProcessKind::Before(p, q) => format!(
+            "\\bigl({}\\bigr) \\\\\n  \\ll {{}} & {}",
+            process(p),
+            process(q)
+        ),
         ProcessKind::At(p, time) => format!(
             "{} \\mathbin{{{{}}^{{\\mathsf{{c}}}}}} {}",
             process(p),

@@ -134,6 +134,12 @@ impl Finding {
                 .span
                 .map(|span| Diagnostic::warning(span, &fault.message));
         }
+        if let Verdict::Unknown(stop) = &answer.verdict
+            && let Some(var) = crate::stop::summed_variable(stop)
+        {
+            let message = format!("a search cannot solve this sum over `{}`", var.name());
+            finding.fault = Some(Diagnostic::warning(var.site(), message));
+        }
         finding.remarks = answer.remarks.iter().map(remark_sentence).collect();
         finding.remarks.extend_from_slice(asked.remarks);
         if let Some(remark) = hosts_remark(asked.limits, &answer.figures) {

@@ -3,13 +3,25 @@
 use tmcrl_base::Exhaustion;
 use tmcrl_engine::reach::{DeadlineDispute, GaveUp, Stop, Unsupported};
 use tmcrl_model::Fault;
-use tmcrl_term::logic::Obstacle;
+use tmcrl_term::logic::{Obstacle, Var};
 
 use super::Spell;
 
 /// What an entry of a zone holds beside its sign, its strictness and room for one sum.
 const LARGEST_BOUND: i64 = i64::MAX >> 2;
 const MAX_LISTED: usize = 20;
+
+/// A variable of one of the user's sums, if the arithmetic that stopped a search has one.
+pub fn summed_variable(stop: &Stop) -> Option<Var> {
+    let Stop::Arithmetic(Obstacle::Term(term)) = stop else {
+        return None;
+    };
+    let written = term
+        .variables()
+        .into_iter()
+        .filter(|var| var.site().is_some());
+    written.min_by_key(|var| var.sort().is_dense())
+}
 
 pub fn describe(stop: &Stop, spell: Spell<'_>) -> String {
     match stop {
@@ -23,7 +35,13 @@ pub fn describe(stop: &Stop, spell: Spell<'_>) -> String {
             format!("the rewrite rules give `{}` no value", spell(term))
         }
         Stop::Arithmetic(Obstacle::Term(term)) => {
-            format!("`{}` is beyond linear arithmetic", spell(term))
+            let origin = summed_variable(stop)
+                .map(|var| format!(", and comes from the sum over `{}`", var.name()));
+            format!(
+                "`{}` is beyond linear arithmetic{}",
+                spell(term),
+                origin.unwrap_or_default()
+            )
         }
         Stop::Arithmetic(Obstacle::Irrational) => {
             "a condition has only irrational solutions".to_owned()

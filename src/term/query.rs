@@ -26,7 +26,7 @@ pub enum Query<T> {
     Share(T),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Atom {
     Deadlock,
     Timelock,

@@ -116,7 +116,7 @@ fn verdict(
     begin: &dyn Fn(),
 ) -> Result<String, Error> {
     begin();
-    let word = match prove(source, &source.claims[claim], false, budget)?.verdict {
+    let word = match &prove(source, claim, budget)?.verdict {
         Verdict::Holds(_) => "holds",
         Verdict::Fails(_) => "fails",
         Verdict::Unknown(_) => "unknown",

@@ -48,15 +48,18 @@ fn compare(left: Process, right: Process) -> Verdict {
         name: "claim".to_owned(),
         span: Span::default(),
         kind: ClaimKind::Equal {
+            lemmas: Vec::new(),
             formals: Vec::new(),
             equations: vec![[left, right]],
             when: None,
         },
     };
-    let Ok(decided) = prove(&spec(None), &claim, false, &Budget::default()) else {
+    let mut spec = Arc::into_inner(spec(None)).expect("it is not shared");
+    spec.claims.push(claim);
+    let Ok(decided) = prove(&Arc::new(spec), 0, &Budget::default()) else {
         panic!("the claim is well formed");
     };
-    decided.verdict
+    decided.verdict.clone()
 }
 
 #[test]
@@ -77,7 +80,7 @@ fn an_action_in_the_past_is_not_in_the_linear_form() {
         result
             .process
             .actions()
-            .filter_map(|summand| summand.label()?.action),
+            .filter_map(|summand| summand.name()?.as_single()),
     );
     assert_eq!(actions, [ActionId::new(0)]);
     assert!(result.is_source_timed);
@@ -120,5 +123,5 @@ fn a_witness_has_the_trace_and_the_unmatched_action() {
         panic!("one side terminates with an action that the other lacks");
     };
     assert_eq!(time, Term::number(2));
-    assert_eq!(label.action, Some(ActionId::new(side)));
+    assert_eq!(label.name.as_single(), Some(ActionId::new(side)));
 }

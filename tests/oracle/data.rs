@@ -113,6 +113,14 @@ impl<'a> Environment<'a> {
             .all(|(local, value)| value.is_of(self.spec.locals[*local].sort))
     }
 
+    pub fn of_local(&self, local: LocalId) -> Value<'a> {
+        self.values
+            .iter()
+            .rfind(|(bound, _)| bound == &local)
+            .expect("the variable is bound")
+            .1
+    }
+
     pub fn values_of(&self, exprs: &[Expr]) -> Vec<Value<'a>> {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
@@ -131,13 +139,7 @@ impl<'a> Environment<'a> {
                 Value::Number(Number::new(numerator, denominator))
             }
             ExprKind::Bool(value) => Value::Bool(*value),
-            ExprKind::Local(local) => {
-                self.values
-                    .iter()
-                    .rfind(|(bound, _)| bound == local)
-                    .expect("the variable is bound")
-                    .1
-            }
+            ExprKind::Local(local) => self.of_local(*local),
             ExprKind::Parameter(id) => self.value(
                 self.spec.parameters[*id]
                     .value

@@ -183,6 +183,14 @@ impl<'a> Thresholds<'a> {
                     &equation.formals.iter().copied().zip(data).collect(),
                 );
             }
+            ProcessKind::Update(id, changed, _) => {
+                data.iter()
+                    .flatten()
+                    .for_each(|form| self.note(form.clone()));
+                let mut inner = scope.clone();
+                inner.extend(changed.iter().copied().zip(data));
+                self.process(&spec.processes[*id].body, &inner);
+            }
             ProcessKind::At(p, _) => {
                 self.compare(&data[0], &self.time.clone());
                 self.process(p, scope);

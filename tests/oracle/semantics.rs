@@ -26,10 +26,13 @@ pub enum State<'a> {
     Relabel(&'a Relabelling, Rc<Self>),
 }
 
+/// A bag of actions, which is empty for `tau`.
 #[derive(Clone)]
-pub struct Label<'a> {
-    /// `None` for `tau`.
-    pub action: Option<ActionId>,
+pub struct Label<'a>(pub Vec<Action<'a>>);
+
+#[derive(Clone, PartialEq)]
+pub struct Action<'a> {
+    pub id: ActionId,
     pub arguments: Vec<Value<'a>>,
 }
 
@@ -187,16 +190,31 @@ fn unfold<'a>(process: &'a Process, environment: &Environment<'a>) -> State<'a> 
                 .zip(&spec.actions[*action].domain)
                 .all(|(argument, &sort)| argument.is_of(sort));
             if fits {
-                State::Action(Label {
-                    action: Some(*action),
+                State::Action(Label(vec![Action {
+                    id: *action,
                     arguments,
-                })
+                }]))
             } else {
                 State::NOTHING
             }
         }
         ProcessKind::Call(id, arguments) => {
             let inner = environment.passing(&spec.processes[*id].formals, arguments);
+            if inner.is_well_sorted() {
+                State::Term(&spec.processes[*id].body, inner)
+            } else {
+                State::NOTHING
+            }
+        }
+        ProcessKind::Update(id, changed, arguments) => {
+            let mut inner = environment.passing(changed, arguments);
+            for &kept in spec.processes[*id]
+                .formals
+                .iter()
+                .filter(|formal| !changed.contains(formal))
+            {
+                inner = inner.with(kept, environment.of_local(kept));
+            }
             if inner.is_well_sorted() {
                 State::Term(&spec.processes[*id].body, inner)
             } else {
@@ -241,55 +259,87 @@ fn nest<'a>(
     ))
 }
 
-impl Label<'_> {
-    const TAU: Self = Self {
-        action: None,
-        arguments: Vec::new(),
-    };
+impl<'a> Label<'a> {
+    const TAU: Self = Self(Vec::new());
 
     fn with(&self, other: &Self, spec: &Spec) -> Option<Self> {
-        let action = spec.communications.get(&(self.action?, other.action?))?;
-        (self.arguments == other.arguments).then(|| Self {
-            action: Some(*action),
-            ..self.clone()
-        })
+        if spec.conventions.has_multi_actions {
+            return Some(Self([self.0.clone(), other.0.clone()].concat()));
+        }
+        let ([a], [b]) = (&self.0[..], &other.0[..]) else {
+            return None;
+        };
+        let id = *spec.communications.get(&(a.id, b.id))?;
+        (a.arguments == b.arguments).then(|| Self(vec![Action { id, ..a.clone() }]))
     }
 
     /// `None` if it is blocked.
-    fn under(self, relabelling: &Relabelling) -> Option<Self> {
-        let Some(action) = self.action else {
-            return Some(self);
-        };
+    fn under(mut self, relabelling: &Relabelling) -> Option<Self> {
+        let mut names = Vec::from_iter(self.0.iter().map(|action| action.id));
+        names.sort();
         match relabelling {
-            Relabelling::Encap(blocked) => (!blocked.contains(&action)).then_some(self),
-            Relabelling::Hide(hidden) => Some(if hidden.contains(&action) {
-                Self::TAU
-            } else {
-                self
-            }),
+            Relabelling::Encap(blocked) => {
+                return (!names.iter().any(|id| blocked.contains(id))).then_some(self);
+            }
+            Relabelling::Allow(allowed) => {
+                return (names.is_empty() || allowed.iter().any(|bag| bag.actions() == names))
+                    .then_some(self);
+            }
+            Relabelling::Hide(hidden) => self.0.retain(|action| !hidden.contains(&action.id)),
             Relabelling::Rename(pairs) => {
-                let renamed = pairs
-                    .iter()
-                    .find(|(from, _)| *from == action)
-                    .map_or(action, |(_, to)| *to);
-                Some(Self {
-                    action: Some(renamed),
-                    ..self
-                })
+                for action in &mut self.0 {
+                    if let Some((_, to)) = pairs.iter().find(|(from, _)| *from == action.id) {
+                        action.id = *to;
+                    }
+                }
+            }
+            Relabelling::Comm(rules) => {
+                for (left, result) in rules {
+                    while self.communicate(left.actions(), *result) {}
+                }
             }
         }
+        Some(self)
     }
 
-    /// The same in every specification that declares the action.
+    /// Replaces the actions of `left` by `result`, if they are there with equal data.
+    fn communicate(&mut self, left: &[ActionId], result: ActionId) -> bool {
+        let with_data_of = |first: &Action<'a>| {
+            let mut rest = self.0.clone();
+            let mut taken = None;
+            for &id in left {
+                let position = rest
+                    .iter()
+                    .position(|action| action.id == id && action.arguments == first.arguments)?;
+                taken = Some(rest.remove(position));
+            }
+            rest.push(Action {
+                id: result,
+                ..taken?
+            });
+            Some(rest)
+        };
+        let replaced = self.0.iter().find_map(with_data_of);
+        replaced.map(|actions| self.0 = actions).is_some()
+    }
+
+    /// The same in every specification that declares the actions.
     pub fn text(&self, spec: &Spec) -> String {
-        let name = self
-            .action
-            .map_or("tau", |action| &spec.actions[action].name);
-        let arguments: Vec<String> = self.arguments.iter().map(Value::to_string).collect();
-        if arguments.is_empty() {
-            name.to_owned()
+        let text = |action: &Action<'_>| {
+            let name = &spec.actions[action.id].name;
+            let arguments: Vec<String> = action.arguments.iter().map(Value::to_string).collect();
+            if arguments.is_empty() {
+                name.to_owned()
+            } else {
+                format!("{name}({})", arguments.join(", "))
+            }
+        };
+        let mut actions = Vec::from_iter(self.0.iter().map(text));
+        actions.sort();
+        if actions.is_empty() {
+            "tau".to_owned()
         } else {
-            format!("{name}({})", arguments.join(", "))
+            actions.join("|")
         }
     }
 }

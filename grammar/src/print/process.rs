@@ -2,7 +2,7 @@
 
 use super::data::{PLAIN, Precedence, application, breakable, expr, nested};
 use super::{Doc, WIDTH, fill, render, text};
-use crate::{Binding, Dialect, Merge, Name, Process, ProcessKind};
+use crate::{Binding, Dialect, Expr, Merge, Name, Process, ProcessKind};
 
 /// Loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,6 +80,17 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
             application(&name.value, arguments.iter().map(expr).collect()),
             Level::Timed,
         ),
+        ProcessKind::Update(name, updates) if updates.is_empty() => {
+            (text(format!("{}()", name.value)), Level::Timed)
+        }
+        ProcessKind::Update(name, updates) => {
+            let update =
+                |(formal, value): &(Name, Expr)| format!("{} = {}", formal.value, expr(value));
+            (
+                application(&name.value, updates.iter().map(update).collect()),
+                Level::Timed,
+            )
+        }
         ProcessKind::At(p, time) => (
             at_level(p, Level::Timed)
                 .append("@")
@@ -176,6 +187,23 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
             binder(format!("sum({}, ", bindings(bound).join(", ")), p),
             Level::Timed,
         ),
+        ProcessKind::Allow(allowed, p) => {
+            let allowed = Vec::from_iter(allowed.iter().map(|names| multi_action(names)));
+            (
+                binder(format!("allow({{{}}}, ", allowed.join(", ")), p),
+                Level::Timed,
+            )
+        }
+        ProcessKind::Comm(rules, p) => {
+            let rule = |(left, result): &(Vec<Name>, Name)| {
+                format!("{} -> {}", multi_action(left), result.value)
+            };
+            let rules = Vec::from_iter(rules.iter().map(rule));
+            (
+                binder(format!("comm({{{}}}, ", rules.join(", ")), p),
+                Level::Timed,
+            )
+        }
         ProcessKind::Par(index, range, p) => (
             binder(
                 format!(
@@ -212,4 +240,8 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
     } else {
         doc
     }
+}
+
+fn multi_action(names: &[Name]) -> String {
+    Vec::from_iter(names.iter().map(|name| name.value.as_str())).join(" | ")
 }

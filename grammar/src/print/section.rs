@@ -200,6 +200,7 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
             formals,
             equations,
             when,
+            lemmas,
         } => {
             let term = |process| term(process, Dialect::Tmcrl);
             let sides = equations
@@ -208,8 +209,10 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
             let when = when
                 .as_ref()
                 .map(|when| Doc::line().append("when ").append(condition(when)).group());
+            let lemmas = Vec::from_iter(lemmas.iter().map(|lemma| lemma.value.as_str()));
+            let using = (!lemmas.is_empty()).then(|| text(format!(" using {}", lemmas.join(", "))));
             (
-                application(&name.value, bindings(formals)),
+                application(&name.value, bindings(formals)).append(using),
                 Doc::intersperse(sides, text(",").append(Doc::line())).append(when),
             )
         }

@@ -8,7 +8,9 @@ use tmcrl_term::rewriter::{DataFault, FaultKind};
 
 use super::enumeration::meets_no_fault;
 use super::solve::Solver;
+use crate::error::Error;
 use crate::faults;
+use crate::lineariser::Lineariser;
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {
@@ -25,12 +27,25 @@ impl Doubt {
 }
 
 /// One for each fault that is marked in `process`, and is not proved to be out of reach.
-pub fn doubts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> Vec<Doubt> {
-    if faults::marked(process).is_empty() || meets_no_fault(solver.theory, process) {
-        return Vec::new();
+pub fn doubts(
+    lineariser: &mut Lineariser,
+    mut process: LinearProcess,
+    open: &[Var],
+) -> Result<Vec<Doubt>, Error> {
+    let theory = lineariser.theory.clone();
+    // Components mostly keep clear of their faults by themselves, and their product may be huge.
+    if !process.header.operands.is_empty() {
+        faults::drop_unreachable(&theory, &mut process);
     }
-    let mut process = process.clone();
-    faults::drop_unreachable(solver.theory, &mut process);
+    if faults::marked(&process).is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut process = lineariser.flattened(process)?;
+    if meets_no_fault(&theory, &process) {
+        return Ok(Vec::new());
+    }
+    faults::drop_unreachable(&theory, &mut process);
+    let solver = Solver::new(&theory, lineariser.generated());
     let doubt = |fault: DataFault| match solver.avoids(
         watching(&process, fault, solver.theory.variables()),
         Check::Fault(fault),
@@ -40,10 +55,10 @@ pub fn doubts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> Vec
         Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness)),
         Verdict::Unknown(_) => Some(Doubt::Open(fault)),
     };
-    faults::marked(&process)
+    Ok(faults::marked(&process)
         .into_iter()
         .filter_map(doubt)
-        .collect()
+        .collect())
 }
 
 /// The process in which the steps that end in `fault` lead to a state that has its check.

@@ -2,27 +2,29 @@
 
 use std::rc::Rc;
 
-use egg::Id;
-use tmcrl_process::evidence::{Method, Proof, Reason, Unproved, Verdict};
-use tmcrl_process::{Expr, LocalId, Process, Theory};
+use tmcrl_base::Exhaustion;
+use tmcrl_process::evidence::{Method, Proof, Reason, Rewriting, Unproved, Verdict};
+use tmcrl_process::{Claim, Expr, LocalId, Process, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::definedness::{self, Doubt};
 use super::game::Game;
 use super::solve::Solver;
 use super::{ranges, sides};
-use crate::effort::MAX_PAIRS;
+use crate::effort::{FEW_SUMMANDS, MAX_PAIRS};
 use crate::error::Error;
-use crate::graph::new_graph;
-use crate::lineariser::linear_form;
+use crate::graph;
+use crate::lineariser::Lineariser;
 use crate::lower::{Faults, Lowering};
-use crate::rules::saturate;
+use crate::terms::{NodeId, Terms};
 
 /// What the equations of a claim share.
 pub struct Equality<'a> {
     pub theory: &'a Rc<Theory>,
     pub formals: &'a [LocalId],
     pub when: Option<&'a Expr>,
+    /// All of them are proved.
+    pub lemmas: &'a [&'a Claim],
 }
 
 impl Equality<'_> {
@@ -81,62 +83,71 @@ impl Equality<'_> {
 
     /// Of `when` for any values of the variables, and of each side for those that meet it.
     fn doubts(&self, equations: &[[Process; 2]]) -> Result<Vec<Doubt>, Error> {
-        let mut graph = new_graph(self.theory);
-        let mut lowering = Lowering::new(self.theory, &mut graph);
+        let mut terms = Terms::new(self.theory);
+        let mut lowering = Lowering::new(self.theory, &mut terms);
         lowering.faults = Faults::Marked;
-        let (open, when) = self.bind(&mut lowering)?;
+        let (open, when) = lowering.quantified(self.formals, self.when)?;
         let mut roots = vec![(lowering.evaluation(self.when), Term::truth(true))];
         for side in equations.as_flattened() {
             roots.push((lowering.system("Side", side)?, when.clone()));
         }
-        if !graph.analysis.features.has_faults {
+        let lemmas = lowering.lemmas(self.lemmas)?;
+        if !terms.features.has_faults {
             return Ok(Vec::new());
         }
-        saturate(&mut graph, None)?;
-        let solver = Solver::new(self.theory, graph.analysis.generated());
+        let mut lineariser = Lineariser::new(self.theory, terms);
+        lineariser.lemmas = lemmas;
         let mut doubts = Vec::new();
         for (root, precondition) in roots {
-            let mut process = linear_form(&graph, root)?;
+            lineariser.premise = precondition.clone();
+            let mut process = lineariser.linear_form(root)?;
             process.header.precondition = precondition;
-            doubts.extend(definedness::doubts(&solver, &process, &open));
+            doubts.extend(definedness::doubts(&mut lineariser, process, &open)?);
         }
         Ok(doubts)
     }
 
-    /// The variables of the claim, and its condition.
-    fn bind(&self, lowering: &mut Lowering<'_>) -> Result<(Vec<Var>, Term), Error> {
-        let open = self
-            .formals
-            .iter()
-            .map(|&local| self.theory.bind(local, &mut lowering.scope))
-            .collect();
-        let when = self.when.map_or(Ok(Term::truth(true)), |when| {
-            self.theory.term(when, &mut lowering.scope)
-        });
-        Ok((open, when?))
-    }
-
     fn compare(
         &self,
-        lower: impl FnOnce(&mut Lowering<'_>) -> Result<[Id; 2], Error>,
+        lower: impl FnOnce(&mut Lowering<'_>) -> Result<[NodeId; 2], Error>,
     ) -> Result<Verdict, Error> {
-        let mut graph = new_graph(self.theory);
-        let mut lowering = Lowering::new(self.theory, &mut graph);
-        let (open, when) = self.bind(&mut lowering)?;
+        let mut terms = Terms::new(self.theory);
+        let mut lowering = Lowering::new(self.theory, &mut terms);
+        let (open, when) = lowering.quantified(self.formals, self.when)?;
         let roots = lower(&mut lowering)?;
-        saturate(&mut graph, None)?;
-        let reflexivity = (graph.find(roots[0]) == graph.find(roots[1]))
-            .then(|| Verdict::Holds(vec![Method::Reflexivity.into()]));
-        let has_sums = ranges::has_sums(&graph.analysis.leaves);
-        if let (Some(proof), false) = (&reflexivity, has_sums) {
-            return Ok(proof.clone());
+        let lemmas = lowering.lemmas(self.lemmas)?;
+        let mut lineariser = Lineariser::new(self.theory, terms);
+        lineariser.lemmas = lemmas;
+        lineariser.premise = when;
+        if let Some(method) = without_expansion(&mut lineariser, roots)? {
+            return Ok(Verdict::Holds(vec![method.into()]));
         }
-        let (sides, pairs) = sides::prepare(&mut graph, roots, &when)?;
-        let solver = Solver::new(self.theory, graph.analysis.generated());
-        if has_sums && !ranges::are_respected(&solver, &graph.analysis.leaves, &sides, &open) {
+
+        let mut verdict = self.by_bisimulation(&mut lineariser, roots, open)?;
+        if let Verdict::Holds(proofs) = &mut verdict
+            && !lineariser.replacements.is_empty()
+        {
+            let rewriting = Rewriting {
+                generated: lineariser.generated(),
+                steps: lineariser.replacements,
+            };
+            proofs.insert(0, Method::Replacement(rewriting.into()).into());
+        }
+        Ok(verdict)
+    }
+
+    fn by_bisimulation(
+        &self,
+        lineariser: &mut Lineariser,
+        roots: [NodeId; 2],
+        open: Vec<Var>,
+    ) -> Result<Verdict, Error> {
+        let when = lineariser.premise.clone();
+        let (sides, pairs) = sides::prepare(lineariser, roots, &when)?;
+        let solver = Solver::new(self.theory, lineariser.generated());
+        let sums = &lineariser.normaliser.opaque_sums;
+        if !sums.is_empty() && !ranges::are_respected(&solver, sums, &sides, &open) {
             return Ok(Verdict::Unknown(Reason::NegativeArgument.into()));
-        } else if let Some(proof) = reflexivity {
-            return Ok(proof);
         }
         let [left, right] = sides.each_ref().map(|side| side.actions().count());
         if left * right > MAX_PAIRS {
@@ -147,7 +158,7 @@ impl Equality<'_> {
             return Ok(Verdict::Unknown(reason.into()));
         }
         let game = |kept: &Term| Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
-        let in_step = sides::in_step(&pairs, graph.analysis.theory.rewriter());
+        let in_step = sides::in_step(&pairs, self.theory.rewriter());
         let shortcut = || {
             if in_step.is_true() {
                 return None;
@@ -156,4 +167,29 @@ impl Equality<'_> {
         };
         Ok(solver.solve(&game(&Term::truth(true))?, &shortcut))
     }
+}
+
+/// A proof that needs no linear form.
+fn without_expansion(
+    lineariser: &mut Lineariser,
+    roots: [NodeId; 2],
+) -> Result<Option<Method>, Exhaustion> {
+    if graph::are_the_same(lineariser.setting(roots[0]), roots) {
+        return Ok(Some(Method::Reflexivity));
+    }
+    if lineariser.lemmas.is_empty()
+        && graph::estimated_summands(lineariser.setting(roots[0]), roots) <= FEW_SUMMANDS
+    {
+        return Ok(None);
+    }
+    let steps = graph::rewrite_to_each_other(lineariser.setting(roots[0]), roots)?;
+    Ok(steps.map(|steps| {
+        Method::Congruence(
+            Rewriting {
+                generated: lineariser.generated(),
+                steps,
+            }
+            .into(),
+        )
+    }))
 }

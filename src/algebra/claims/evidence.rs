@@ -87,7 +87,7 @@ fn transitions(
                 && let Some(label) = label_of(&game.attacks[origin])
             {
                 transitions.push(Transition {
-                    action: label.action,
+                    action: label.name.clone(),
                     target: Some(target),
                 });
             }
@@ -101,7 +101,7 @@ fn transitions(
             && let Some(label) = label_of(attack)
         {
             transitions.push(Transition {
-                action: label.action,
+                action: label.name.clone(),
                 target: None,
             });
         }
@@ -112,7 +112,7 @@ fn transitions(
 fn label_in(attack: &Attack, state: &Substitution) -> Label {
     let label = label_of(attack).expect("a move that acts has a label");
     Label {
-        action: label.action,
+        name: label.name.clone(),
         arguments: state.apply_all(&label.arguments),
     }
 }
@@ -180,9 +180,7 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
             let label = label_in(attack, state);
             let terminates_with_it = |rival: &Summand| {
                 rival.next.terminates()
-                    && rival
-                        .label()
-                        .is_some_and(|other| other.action == label.action)
+                    && rival.label().is_some_and(|other| other.name == label.name)
             };
             if summand.next.terminates() {
                 Ability::ActAndTerminate(label)
@@ -206,7 +204,7 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
 
 /// Whether a side that makes a move of the trace could make the same move with another summand.
 fn has_branching(game: &Game, play: &Play) -> bool {
-    let kind = |attack: &Attack| Some((attack.side, label_of(attack)?.action));
+    let kind = |attack: &Attack| Some((attack.side, label_of(attack)?.name.clone()));
     play.moves.iter().rev().skip(1).any(|played| {
         let rivals = game
             .attacks
@@ -235,7 +233,7 @@ pub fn open_obligation(generated: &Generated, refinement: &Refinement<'_>) -> Re
         Move::Idle => Goal::MatchIdling { side },
         Move::Act(summand) => Goal::MatchAction {
             side,
-            action: summand.label().and_then(|label| label.action),
+            action: summand.name().cloned().unwrap_or_default(),
         },
     };
     let obstacle = match &*refinement.imprecision.borrow() {

@@ -5,11 +5,9 @@
 use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Step, System};
-use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
+use tmcrl_process::linear::{Check, Head, Idling, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
-
-use crate::idling::Idling;
 
 pub struct Game {
     /// One process, or the two sides of an equation.
@@ -64,17 +62,12 @@ impl Game {
             for summand in sides[side].actions() {
                 theory.prover.budget().poll()?;
                 let mut attack = Attack::acting(side, summand, &now, is_timed, theory.variables());
-                let name = |summand: &Summand| summand.label().map(|label| label.action);
+
                 attack.answers = sides[other]
                     .actions()
-                    .filter(|partner| name(partner) == name(summand))
+                    .filter(|partner| partner.name() == summand.name())
                     .filter_map(|partner| {
-                        attack.answer_with(
-                            &partner.fresh(&theory.prover),
-                            &now,
-                            is_timed,
-                            theory.rewriter(),
-                        )
+                        attack.answer_with(&partner.fresh(&theory.prover), &now, is_timed, theory)
                     })
                     .filter_map(|answer| answer.keeping(kept))
                     .collect();
@@ -250,7 +243,7 @@ impl Attack {
         partner: &Summand,
         now: &Var,
         is_timed: bool,
-        rewriter: &Rewriter,
+        theory: &Theory,
     ) -> Option<Answer> {
         let attacking = self
             .summand()
@@ -258,9 +251,9 @@ impl Attack {
         let (label, theirs) = attacking
             .label()
             .zip(partner.label())
-            .filter(|(a, b)| a.action == b.action)?;
+            .filter(|(a, b)| a.name == b.name)?;
         let same = [
-            rewriter.all_equal(&label.arguments, &theirs.arguments),
+            label.has_data_of(theirs, theory),
             partner
                 .time
                 .as_ref()
@@ -268,7 +261,7 @@ impl Attack {
         ];
         let condition = Some(partner.condition.and(&Term::all(same)))
             .filter(|condition| !condition.is_false())?;
-        let mut updates = self.updates(now, is_timed, rewriter);
+        let mut updates = self.updates(now, is_timed, theory.rewriter());
         if let Some(updates) = &mut updates {
             updates.extend(
                 partner

@@ -9,8 +9,9 @@ use tmcrl_process::{Claim, ProcessId, Theory};
 use super::definedness::{self, Doubt};
 use super::solve::Solver;
 use crate::error::Error;
-use crate::graph::Rule;
-use crate::lineariser::{Lineariser, Request};
+use crate::lower::{Faults, Times};
+use crate::reduce;
+use crate::request::{Request, Requested};
 
 /// `claim` is an invariant of `process`.
 pub fn decide(theory: &Rc<Theory>, claim: &Claim, process: ProcessId) -> Result<Verdict, Error> {
@@ -19,28 +20,32 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim, process: ProcessId) -> Result<
         invariants: vec![claim],
         ..Request::default()
     };
-    let mut system = Lineariser::new(theory, &request)?;
-    system.advance(None)?;
-    let linear = system.advance(Some(Rule::ConstantParameters))?;
-    let verdict = holds_throughout(&system, &linear, claim);
+    let mut requested = Requested::lowered(theory, &request, Times::Kept, Faults::Ignored)?;
+    let linear = requested.linear_form()?;
+    let mut linear = requested.lineariser.flattened(linear)?;
+    reduce::remove_constants(&mut requested.lineariser.normaliser, &mut linear)?;
+    let verdict = holds_throughout(&requested, &linear, claim);
     Ok(definedness::qualify(verdict, doubts(theory, &request)?))
 }
 
 fn doubts(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Vec<Doubt>, Error> {
-    let Some((system, process)) = Lineariser::marking_faults(theory, request)? else {
+    let Some(mut marked) = Requested::marking_faults(theory, request)? else {
         return Ok(Vec::new());
     };
-    let solver = Solver::new(theory, system.graph.analysis.generated());
-    let open = system.open.as_deref().unwrap_or_default();
-    Ok(definedness::doubts(&solver, &process, open))
+    let process = marked.linear_form()?;
+    definedness::doubts(
+        &mut marked.lineariser,
+        process,
+        marked.open.as_deref().unwrap_or_default(),
+    )
 }
 
 /// Whether no run of `process` reaches a violation of the invariant that its system watches.
-pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Claim) -> Verdict {
-    let context = &system.graph.analysis;
+pub fn holds_throughout(system: &Requested, process: &LinearProcess, claim: &Claim) -> Verdict {
+    let lineariser = &system.lineariser;
     let check = Check::Violation(claim.span);
     // Without its check, the process would be safe for no better reason than that.
-    if let Some(unwatched) = context
+    if let Some(unwatched) = lineariser
         .unwatched
         .iter()
         .find(|unwatched| unwatched.check == check)
@@ -50,5 +55,5 @@ pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Cl
     let mut process = process.clone();
     process.header.name = system.name.clone();
     let open = system.open.as_deref().unwrap_or_default();
-    Solver::new(&context.theory, context.generated()).avoids(process, check, open)
+    Solver::new(&lineariser.theory, lineariser.generated()).avoids(process, check, open)
 }

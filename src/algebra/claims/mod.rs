@@ -18,13 +18,15 @@ mod vacuity;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_process::evidence::{Reason, Verdict};
 use tmcrl_process::{Claim, ClaimKind, Focus, Spec, Theory};
 
 use crate::effort::MAX_RATES;
-use crate::error::{Error, unless_exhausted};
+use crate::error::Error;
 use equality::Equality;
 
 pub use invariance::holds_throughout;
@@ -36,65 +38,137 @@ pub struct Decided {
     pub theory: Rc<Theory>,
 }
 
-/// Decides a claim in a theory of its own, so that the verdict does not depend on other claims.
-pub fn prove(
-    spec: &Arc<Spec>,
-    claim: &Claim,
+/// The claims of one specification, each decided at most once, and in a theory of its own. So a
+/// verdict depends on no other claims than its lemmas.
+pub struct Proofs<'a> {
+    spec: &'a Arc<Spec>,
     are_obligations_wanted: bool,
-    budget: &Budget,
-) -> Result<Decided, Error> {
-    unless_exhausted(
-        budget,
-        try_rates(spec, claim, are_obligations_wanted, budget),
-    )
+    budget: &'a Budget,
+    /// By the position of the claim.
+    decided: FxHashMap<usize, Result<Rc<Decided>, Error>>,
 }
 
-/// Tries the parameters that can be the rate in turn, until one gives a verdict.
-fn try_rates(
-    spec: &Arc<Spec>,
-    claim: &Claim,
-    are_obligations_wanted: bool,
-    budget: &Budget,
-) -> Result<Decided, Error> {
-    let attempt = |rate| {
-        budget.poll()?;
-        let theory = Theory::with_rate(spec, rate, budget)?.shared(are_obligations_wanted);
-        let verdict = decide(&theory, claim)?;
-        Ok::<_, Error>(Decided {
-            verdict,
-            warnings: Vec::from_iter(vacuity::warning(&theory, claim)),
-            theory,
-        })
-    };
+/// Decides a claim, and first its lemmas.
+pub fn prove(spec: &Arc<Spec>, position: usize, budget: &Budget) -> Result<Rc<Decided>, Error> {
+    Proofs::new(spec, false, budget).decide(position)
+}
 
-    let mut rates = Focus::claim(spec, claim)
-        .rates(spec)
-        .into_iter()
-        .take(MAX_RATES);
-    let first = attempt(rates.next())?;
-    if !matches!(&first.verdict, Verdict::Unknown(unproved) if !unproved.is_error()) {
-        return Ok(first);
+impl<'a> Proofs<'a> {
+    pub fn new(spec: &'a Arc<Spec>, are_obligations_wanted: bool, budget: &'a Budget) -> Self {
+        Self {
+            spec,
+            are_obligations_wanted,
+            budget,
+            decided: FxHashMap::default(),
+        }
     }
-    Ok(rates
-        .filter_map(|rate| attempt(Some(rate)).ok())
-        .find(|decided| !matches!(decided.verdict, Verdict::Unknown(_)))
-        .unwrap_or(first))
+
+    /// The verdict on the `equal` or `invariant` claim at this position.
+    pub fn decide(&mut self, position: usize) -> Result<Rc<Decided>, Error> {
+        for needed in self.spec.with_its_lemmas(position) {
+            if !self.decided.contains_key(&needed) {
+                let outcome = self.decide_after_its_lemmas(&self.spec.claims[needed]);
+                self.budget.poll()?;
+                self.decided.insert(needed, outcome.map(Rc::new));
+            }
+        }
+        self.decided[&position].clone()
+    }
+
+    /// Those that are proved among the claims at these positions and all that they come to use.
+    pub fn with_their_lemmas(&self, positions: &[usize]) -> Vec<(&'a Claim, &Decided)> {
+        let all = IndexSet::<usize>::from_iter(
+            positions
+                .iter()
+                .flat_map(|&position| self.spec.with_its_lemmas(position)),
+        );
+        all.into_iter()
+            .filter_map(|lemma| Some((&self.spec.claims[lemma], self.proof_of(lemma)?)))
+            .collect()
+    }
+
+    fn proof_of(&self, position: usize) -> Option<&Decided> {
+        let decided = self.decided.get(&position)?.as_deref().ok()?;
+        decided.verdict.holds().then_some(decided)
+    }
+
+    /// Decides the claims at these positions, and gives those that hold. Each of the others gets a
+    /// warning.
+    pub fn proved(
+        &mut self,
+        positions: &[usize],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<&'a Claim>, Error> {
+        let mut proved = Vec::new();
+        for &position in positions {
+            let claim = &self.spec.claims[position];
+            let state = match self.decide(position) {
+                Ok(decided) if decided.verdict.holds() => {
+                    proved.push(claim);
+                    continue;
+                }
+                Ok(decided) if matches!(decided.verdict, Verdict::Fails(_)) => "fails",
+                Err(exhausted @ Error::Exhausted(_)) => return Err(exhausted),
+                _ => "is not proved",
+            };
+            let message = format!("the lemma `{}` {state}, so it is not used", claim.name);
+            warnings.push(
+                Diagnostic::warning(claim.span, message)
+                    .help(format!("`check --claim {}` says why", claim.name)),
+            );
+        }
+        Ok(proved)
+    }
+
+    /// Tries the parameters that can be the rate in turn, until one gives a verdict.
+    fn decide_after_its_lemmas(&mut self, claim: &Claim) -> Result<Decided, Error> {
+        let mut warnings = Vec::new();
+        let lemmas = self.proved(claim.lemmas(), &mut warnings)?;
+        let attempt = |rate| {
+            self.budget.poll()?;
+            let theory = Theory::with_rate(self.spec, rate, self.budget)?
+                .shared(self.are_obligations_wanted);
+            Ok::<_, Error>(Decided {
+                verdict: decide(&theory, claim, &lemmas)?,
+                warnings: warnings
+                    .iter()
+                    .cloned()
+                    .chain(vacuity::warning(&theory, claim))
+                    .collect(),
+                theory,
+            })
+        };
+        let mut rates = Focus::claim(self.spec, claim)
+            .rates(self.spec)
+            .into_iter()
+            .take(MAX_RATES);
+        let first = attempt(rates.next())?;
+        if !matches!(&first.verdict, Verdict::Unknown(unproved) if !unproved.is_error()) {
+            return Ok(first);
+        }
+        let mut others = rates.filter_map(|rate| attempt(Some(rate)).ok());
+        Ok(others
+            .find(|decided| !matches!(decided.verdict, Verdict::Unknown(_)))
+            .unwrap_or(first))
+    }
 }
 
 /// A claim whose processes are beyond a limit of linearisation is unknown, and not an error.
-pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Error> {
+pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<Verdict, Error> {
     let outcome = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
         ClaimKind::Equal {
             formals,
             equations,
             when,
+            ..
         } => {
             let when = when.as_ref();
             Equality {
                 theory,
                 formals,
                 when,
+                lemmas,
             }
             .decide(equations)
         }

@@ -2,34 +2,27 @@
 //! variable is solved without a look at that. So a proof with such sums needs there to be no such
 //! term.
 
+use indexmap::IndexSet;
 use tmcrl_base::source::Span;
 use tmcrl_process::evidence::Verdict;
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Node, Operator, Term, Var};
+use tmcrl_term::logic::{Node, Term, Var};
 
 use super::solve::Solver;
-use crate::graph::Leaves;
-
-/// Whether the rules have met a sum over a sort with constructors.
-pub fn has_sums(leaves: &Leaves) -> bool {
-    sums(leaves).next().is_some()
-}
-
-fn sums(leaves: &Leaves) -> impl Iterator<Item = &Summand> {
-    let summands = leaves.summands.values().map(|leaf| &leaf.summand);
-    summands.filter(|summand| summand.vars.iter().any(|var| var.sort().is_opaque()))
-}
+use crate::sorts::misfit;
 
 /// Whether it is proved that no run of the `sides` stores or shows such a term, and no sum is set
-/// to one.
+/// to one. `sums` are the conditions of the summands that have had such a sum.
 pub fn are_respected(
     solver: &Solver<'_>,
-    leaves: &Leaves,
+    sums: &IndexSet<Term>,
     sides: &[LinearProcess],
     open: &[Var],
 ) -> bool {
     let is_forced = |literal: &Term| matches!(literal.node(), Node::Equal(a, b) if misfit(a).or(&misfit(b)).is_true());
-    !sums(leaves).any(|summand| summand.condition.literals().into_iter().any(is_forced))
+    !sums
+        .iter()
+        .any(|condition| condition.literals().into_iter().any(is_forced))
         && sides
             .iter()
             .all(|side| stays_within_sorts(solver, side, open))
@@ -59,21 +52,4 @@ fn stays_within_sorts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]
     let at_start = Term::any(process.header.initial().iter().map(misfit));
     prover.refutes(&process.header.precondition.and(&at_start))
         && (violations.is_empty() || is_safe())
-}
-
-/// The condition under which a constructor in `term` has an argument outside its sort.
-fn misfit(term: &Term) -> Term {
-    match term.node() {
-        Node::Apply(Operator::If, parts) => {
-            Term::if_else(&parts[0], &misfit(&parts[1]), &misfit(&parts[2]))
-        }
-        Node::Apply(Operator::Function(function), arguments) if function.result.is_opaque() => {
-            let sorts = function.arguments.iter().filter(|_| function.is_free);
-            let outside = sorts
-                .zip(arguments)
-                .map(|(sort, argument)| sort.admits(argument).not());
-            Term::any(outside.chain(arguments.iter().map(misfit)))
-        }
-        _ => Term::truth(false),
-    }
 }

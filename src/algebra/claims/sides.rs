@@ -1,40 +1,32 @@
 //! The two sides of an equation as linear processes over separate variables, and the components
 //! that they have in common.
 
-use egg::Id;
 use tmcrl_base::number::{Algebraic, Signs};
 use tmcrl_process::linear::{Header, LinearProcess, Parameter};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 use crate::error::Error;
-use crate::graph::{Graph, Rule};
-use crate::lineariser::linear_form;
-use crate::rules::{Theorem, saturate};
+use crate::lineariser::Lineariser;
+use crate::reduce;
+use crate::terms::NodeId;
 
 /// A parameter of the left side, and the same parameter of the same component on the right.
 pub type Counterparts = [Var; 2];
 
 pub fn prepare(
-    graph: &mut Graph,
-    roots: [Id; 2],
+    lineariser: &mut Lineariser,
+    roots: [NodeId; 2],
     when: &Term,
 ) -> Result<([LinearProcess; 2], Vec<Counterparts>), Error> {
-    // Constant parameters tell components apart, so the headers are read before those go.
-    let mut pairs = counterparts([
-        &linear_form(graph, roots[0])?.header,
-        &linear_form(graph, roots[1])?.header,
-    ]);
-    let given = given_values(&graph.analysis.theory.prover, when);
-    let mut side = |index: usize| {
-        saturate(
-            graph,
-            Some(Theorem {
-                rule: Rule::ConstantParameters,
-                system: roots[index],
-            }),
-        )?;
-        let mut process = linear_form(graph, roots[index])?;
+    let theory = lineariser.theory.clone();
+    let left = lineariser.linear_form(roots[0])?;
+    let right = lineariser.linear_form(roots[1])?;
+    let mut pairs = counterparts([&left.header, &right.header]);
+    let given = given_values(&theory.prover, when);
+    let mut side = |index: usize, process: LinearProcess| {
+        let mut process = lineariser.flattened(process)?;
+        reduce::remove_constants(&mut lineariser.normaliser, &mut process)?;
         process.header.precondition = when.clone();
         for parameter in process.header.parameters.iter_mut() {
             parameter.initial = given.apply(&parameter.initial);
@@ -43,7 +35,7 @@ pub fn prepare(
             *summand = summand.substituted(&given);
         }
         let old = process.header.vars();
-        let new = graph.analysis.theory.variables().copies(&old);
+        let new = theory.variables().copies(&old);
         pairs.retain_mut(|pair| {
             let Some(position) = old.iter().position(|var| *var == pair[index]) else {
                 return false;
@@ -51,9 +43,9 @@ pub fn prepare(
             pair[index] = new[position].clone();
             true
         });
-        Ok::<_, Error>(process.renamed(&new, &graph.analysis.theory.prover))
+        Ok::<_, Error>(process.renamed(&new, &theory.prover))
     };
-    Ok(([side(0)?, side(1)?], pairs))
+    Ok(([side(0, left)?, side(1, right)?], pairs))
 }
 
 /// The numbers that `when` fixes, which makes products with them linear.
@@ -91,24 +83,22 @@ fn given_values(prover: &Prover, when: &Term) -> Substitution {
 
 /// Matches components of the same name that start alike. Without a merge there are none.
 fn counterparts(sides: [&Header; 2]) -> Vec<Counterparts> {
-    let [left, mut right] = sides.map(|header| {
-        Vec::from_iter(
-            header
-                .parameters
-                .chunk_by(|a, b| a.component.position == b.component.position),
-        )
+    // Constant parameters tell components apart too.
+    let parameters = sides.map(Header::original_parameters);
+    let [left, mut right] = parameters.each_ref().map(|parameters| {
+        Vec::from_iter(parameters.chunk_by(|a, b| a.component.position == b.component.position))
     });
     if left.len() < 2 || right.len() < 2 {
         return Vec::new();
     }
-    let is_alike = |(a, b): (&Parameter, &Parameter)| {
+    let is_alike = |(a, b): (&&Parameter, &&Parameter)| {
         a.component.name == b.component.name
             && a.var.sort() == b.var.sort()
             && a.initial == b.initial
     };
     let mut pairs = Vec::new();
     for component in left {
-        let is_counterpart = |other: &&[Parameter]| {
+        let is_counterpart = |other: &&[&Parameter]| {
             component.len() == other.len() && component.iter().zip(*other).all(is_alike)
         };
         if let Some(index) = right.iter().position(is_counterpart) {

@@ -1,23 +1,32 @@
-//! The e-graph (Willsey and others 2021), and what its nodes refer to.
+//! The e-graph (Willsey and others 2021), which is used where there is a choice.
 //!
-//! Data and conditions are in normal form outside the graph, `+`, `||` and `<| |>` are n-ary, and a
-//! summand is a leaf up to the names of its bound variables. So no rule needs associativity,
-//! commutativity or substitution under a binder.
+//! A term is put in, and the `laws` and `lemmas` add what is equal to it, until nothing is new or a
+//! bound is reached. Then either the cheapest composition is extracted as a `plan`, before anything
+//! is expanded, or the two sides of a claim are found in one class.
+//!
+//! Data are leaves in normal form, `+` and `||` take a list of operands, and bound variables are
+//! named canonically. So no law is bare associativity, or substitutes under a binder.
 
-mod context;
-mod decision;
-mod equations;
-mod forms;
-mod leaves;
-mod node;
-mod records;
-mod rule;
+mod alphabet;
+mod alphabet_laws;
+mod analysis;
+mod bracketing;
+mod congruence;
+mod conversation;
+mod explain;
+mod insert;
+mod language;
+mod law;
+mod laws;
+mod lemmas;
+mod matching;
+mod plan;
+mod saturate;
+mod summary;
+#[cfg(test)]
+mod tests;
 
-pub use context::{Context, Features, Graph, Sharing, Unwatched, new_graph};
-pub use decision::Decision;
-pub use equations::{Body, Equation, Equations};
-pub use forms::{Form, Forms};
-pub use leaves::{HeaderId, Leaf, Leaves, Redex, SummandId};
-pub use node::{Evaluation, Node, Parallel};
-pub use records::{Records, Subject};
-pub use rule::Rule;
+pub use analysis::Setting;
+pub use congruence::{are_the_same, estimated_summands, rewrite_to_each_other};
+pub use plan::plan;
+pub use summary::Summaries;

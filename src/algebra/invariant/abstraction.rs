@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_term::logic::{Node, Operator, Prover, Sort, Term, Var};
 
@@ -96,76 +97,87 @@ fn has_few_values(system: &System, var: &Var) -> bool {
     next > 0
 }
 
-/// A system over `tracked` and the time alone, which has at least the behaviour of this one.
-pub fn restricted(system: &System, tracked: &[Var], prover: &Prover) -> System {
-    let parameters = [tracked, std::slice::from_ref(system.now())].concat();
-    let others: BTreeSet<&Var> = system
-        .parameters
-        .iter()
-        .filter(|var| !parameters.contains(var))
-        .collect();
-    let restrict = |step: &Step| {
+/// Makes the projections of one system, each in time for its own size.
+pub struct Projections<'a> {
+    system: &'a System,
+    /// For each parameter, the positions of the steps that assign it.
+    writers: FxHashMap<&'a Var, Vec<usize>>,
+}
+
+impl<'a> Projections<'a> {
+    pub fn of(system: &'a System) -> Self {
+        let mut writers =
+            FxHashMap::from_iter(system.parameters.iter().map(|var| (var, Vec::new())));
+        for (position, step) in system.steps.iter().enumerate() {
+            for (var, _) in step.updates.iter() {
+                writers.entry(var).or_default().push(position);
+            }
+        }
+        Self { system, writers }
+    }
+
+    /// A system over `tracked` and the time alone, which has at least the behaviour of this one.
+    pub fn on(&self, tracked: &[Var], prover: &Prover) -> System {
+        let now = self.system.now();
+        let parameters = [tracked, std::slice::from_ref(now)].concat();
+        let relevant = BTreeSet::from_iter(tracked.iter().flat_map(|var| &self.writers[var]));
+        let project = |step: &Step| self.project(step, &parameters, prover);
+        let mut steps = Vec::from_iter(
+            relevant
+                .into_iter()
+                .map(|&position| project(&self.system.steps[position])),
+        );
+        if !self.writers[now].is_empty() {
+            let later = prover.variables().copy(now);
+            steps.push(Step {
+                condition: now.term().at_most(&later.term()),
+                updates: prover.rewriter().replacing(now, later.term()),
+                vars: vec![later],
+            });
+        }
+        System {
+            start: project(&self.system.start),
+            steps,
+            parameters,
+        }
+    }
+
+    /// Other parameters may have any value, and what the condition says of them is dropped.
+    fn project(&self, step: &Step, parameters: &[Var], prover: &Prover) -> Step {
+        let is_other = |var: &Var| self.writers.contains_key(var) && !parameters.contains(var);
+        let updates = parameters
+            .iter()
+            .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone())));
+        let updates = prover.rewriter().substitution(updates);
+        let mut others =
+            BTreeSet::from_iter(updates.iter().flat_map(|(_, value)| value.variables()));
+        others.retain(is_other);
+
         let is_tracked = |part: &&Term| {
-            part.find(&|term| term.as_var().is_some_and(|var| others.contains(var)))
+            part.find(&|term| term.as_var().is_some_and(is_other))
                 .is_none()
         };
-        let updates = prover.rewriter().substitution(
-            parameters
+        let mut conditions = Vec::from_iter(
+            step.condition
+                .conjuncts()
                 .iter()
-                .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone()))),
+                .filter(is_tracked)
+                .cloned(),
         );
-        let mut vars = BTreeSet::new();
-        for (_, value) in updates.iter() {
-            value.collect_variables(&mut vars);
-        }
-        let vars = vars
-            .into_iter()
-            .filter(|var| others.contains(var))
-            .chain(step.vars.iter().cloned())
-            .collect();
-        let mut conditions: Vec<Term> = step
-            .condition
-            .conjuncts()
-            .iter()
-            .filter(is_tracked)
-            .cloned()
-            .collect();
-        if let Some(time) = updates.get(system.now())
+        let now = self.system.now();
+        if let Some(time) = updates.get(now)
             && !time.is_zero()
         {
-            conditions.push(system.now().term().at_most(time));
+            conditions.push(now.term().at_most(time));
         }
         Step {
-            vars,
+            vars: others
+                .into_iter()
+                .chain(step.vars.iter().cloned())
+                .collect(),
             condition: Term::all(conditions),
             updates,
         }
-    };
-    let is_relevant = |step: &&Step| tracked.iter().any(|var| step.updates.get(var).is_some());
-    let mut steps: Vec<Step> = system
-        .steps
-        .iter()
-        .filter(is_relevant)
-        .map(restrict)
-        .collect();
-    if system
-        .steps
-        .iter()
-        .any(|step| step.updates.get(system.now()).is_some())
-    {
-        let later = prover.variables().copy(system.now());
-        let condition = system.now().term().at_most(&later.term());
-        let updates = prover.rewriter().replacing(system.now(), later.term());
-        steps.push(Step {
-            vars: vec![later],
-            condition,
-            updates,
-        });
-    }
-    System {
-        start: restrict(&system.start),
-        steps,
-        parameters,
     }
 }
 

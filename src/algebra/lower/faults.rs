@@ -3,14 +3,13 @@
 //! They stand beside the ordinary ones, whose terms may have been simplified until the fault no
 //! longer shows. `a . P(0 * (1 div m))` becomes `a . P(0) + a . fault <| m == 0 |> delta@0`.
 
-use egg::Id;
 use tmcrl_process::linear::{Check, Head, Label};
 use tmcrl_process::{Expr, Process};
 use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::Hazards;
 
 use super::{Lowered, Lowering};
-use crate::graph::{Evaluation, Node};
+use crate::terms::{Evaluation, Node, NodeId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Faults {
@@ -28,7 +27,7 @@ impl Lowering<'_> {
     }
 
     /// A system that does nothing but evaluate `exprs`.
-    pub fn evaluation<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Id {
+    pub fn evaluation<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> NodeId {
         let hazards = self.hazards(exprs);
         let waiting = self.add(Node::Atom(Head::Deadlock));
         let body = self.with_faults_on_arrival(waiting, &hazards);
@@ -37,7 +36,7 @@ impl Lowering<'_> {
     }
 
     /// `process`, and the faults that happen on arriving in it.
-    pub(super) fn with_faults_on_arrival(&mut self, process: Id, hazards: &Hazards) -> Id {
+    pub(super) fn with_faults_on_arrival(&mut self, process: NodeId, hazards: &Hazards) -> NodeId {
         let marks = hazards
             .iter()
             .map(|(fault, condition)| self.mark(condition.clone(), Check::Fault(fault)));
@@ -48,11 +47,11 @@ impl Lowering<'_> {
     /// `process`, and the faults that happen in evaluating something for a first step of `steps`.
     pub(super) fn with_faulty_steps(
         &mut self,
-        process: Id,
-        steps: Id,
+        process: NodeId,
+        steps: NodeId,
         evaluation: Evaluation,
         hazards: &Hazards,
-    ) -> Id {
+    ) -> NodeId {
         let mut marks = Vec::new();
         for (fault, condition) in hazards.iter() {
             let faulty = self.add(Node::Faulty(fault, evaluation, steps));
@@ -61,7 +60,7 @@ impl Lowering<'_> {
         self.beside(process, marks)
     }
 
-    fn beside(&mut self, process: Id, marks: Vec<Id>) -> Id {
+    fn beside(&mut self, process: NodeId, marks: Vec<NodeId>) -> NodeId {
         if marks.is_empty() {
             process
         } else {
@@ -73,10 +72,10 @@ impl Lowering<'_> {
     /// so no partner can refuse it.
     pub(super) fn with_faulty_arguments(
         &mut self,
-        action: Id,
+        action: NodeId,
         label: &Label,
         exprs: &[Expr],
-    ) -> Id {
+    ) -> NodeId {
         let mut hazards = Hazards::default();
         let mut vague = label.clone();
         let mut unknowns = Vec::new();

@@ -5,7 +5,7 @@ use tmcrl_process::{Expr, LocalId, Process, ProcessKind, flow};
 use tmcrl_term::logic::Term;
 
 use super::{Faults, Lowered, Lowering};
-use crate::graph::Node;
+use crate::terms::Node;
 
 impl Lowering<'_> {
     /// Some flow breaks any law, so the other branch is always possible.

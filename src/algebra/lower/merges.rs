@@ -1,23 +1,25 @@
 //! The operators that stay around their operands: merges, `par` and relabellings.
 
-use egg::Id;
 use tmcrl_base::operator::Merge;
 use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_process::{ActionId, Expr, Process, ProcessKind, Relabelling};
+use tmcrl_process::{Expr, Process, ProcessKind, Relabelling};
 use tmcrl_term::logic::Term;
 
 use super::{Lowered, Lowering};
-use crate::graph::{Node, Parallel};
+use crate::terms::{Node, NodeId, Parallel};
 
 impl Lowering<'_> {
     /// A term of which the rules are to find a linear form.
     pub(super) fn whole(&mut self, process: &Process) -> Lowered {
         let node = match &process.kind {
-            ProcessKind::Merge(..) | ProcessKind::Par(..) => self.merge(process, Vec::new())?,
-            ProcessKind::Relabel(Relabelling::Encap(blocked), p)
-                if matches!(p.kind, ProcessKind::Merge(..) | ProcessKind::Par(..)) =>
+            ProcessKind::Merge(..) | ProcessKind::Par(..) => {
+                self.merge(process, Relabelling::UNRESTRICTED)?
+            }
+            ProcessKind::Relabel(restriction, p)
+                if restriction.is_restriction()
+                    && matches!(p.kind, ProcessKind::Merge(..) | ProcessKind::Par(..)) =>
             {
-                self.merge(p, blocked.clone())?
+                self.merge(p, restriction.clone())?
             }
             ProcessKind::Relabel(relabelling, p) => {
                 Node::Relabel(relabelling.clone(), self.whole(p)?)
@@ -30,7 +32,7 @@ impl Lowering<'_> {
         Ok(self.add(node))
     }
 
-    fn merge(&mut self, process: &Process, blocked: Vec<ActionId>) -> Lowered<Node> {
+    fn merge(&mut self, process: &Process, restriction: Relabelling) -> Lowered<Node> {
         let mut operands = Vec::new();
         let kind = match &process.kind {
             ProcessKind::Merge(kind @ (Merge::Left | Merge::Communication), both) => {
@@ -47,7 +49,7 @@ impl Lowering<'_> {
             let others = Node::Merge(
                 Parallel {
                     kind,
-                    blocked: Vec::new(),
+                    restriction: Relabelling::UNRESTRICTED,
                     is_pairwise: false,
                 },
                 operands.split_off(1),
@@ -57,7 +59,7 @@ impl Lowering<'_> {
         Ok(Node::Merge(
             Parallel {
                 kind,
-                blocked,
+                restriction,
                 is_pairwise,
             },
             operands,
@@ -66,7 +68,12 @@ impl Lowering<'_> {
 
     /// A list of operands nests to the right, so one further left is spliced in only if
     /// communication is associative.
-    fn operands(&mut self, process: &Process, is_last: bool, into: &mut Vec<Id>) -> Lowered<()> {
+    fn operands(
+        &mut self,
+        process: &Process,
+        is_last: bool,
+        into: &mut Vec<NodeId>,
+    ) -> Lowered<()> {
         match &process.kind {
             ProcessKind::Merge(Merge::Full, both) if is_last || self.is_associative => {
                 self.operands(&both[0], false, into)?;

@@ -1,13 +1,11 @@
 //! Process terms. Whatever follows a `.`, and every operand of a merge, is given a name and its
 //! free variables as parameters, so that no rule ever substitutes into a process term.
 
+mod claims;
 mod faults;
 mod flows;
 mod merges;
 
-use std::collections::BTreeSet;
-
-use egg::{Id, Language};
 use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, Span};
@@ -18,11 +16,12 @@ use tmcrl_process::{
 use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::Hazards;
 
-use crate::graph::{Body, Decision, Equation, Evaluation, Graph, Node};
+use crate::merge::is_associative;
+use crate::terms::{Body, Decision, Equation, Evaluation, Node, NodeId, Origin, Terms};
 
 pub use self::faults::Faults;
 
-type Lowered<T = Id> = Result<T, Diagnostic>;
+type Lowered<T = NodeId> = Result<T, Diagnostic>;
 
 /// What becomes of `p@t` and `p << q`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +33,7 @@ pub enum Times {
 
 pub struct Lowering<'a> {
     theory: &'a Theory,
-    graph: &'a mut Graph,
+    terms: &'a mut Terms,
     recursion: Recursion,
     irregular: Table<ProcessId, bool>,
     /// Whether the current equation may be called again while it has work pending.
@@ -49,7 +48,7 @@ pub struct Lowering<'a> {
     pub scope: Scope,
     equations: FxHashMap<ProcessId, EquationId>,
     pending: Vec<ProcessId>,
-    free: FxHashMap<Id, BTreeSet<Var>>,
+
     /// The variables of the sums around the current term that no step has given values yet.
     summed: Vec<Var>,
     /// The name after which the parts of the current equation are named.
@@ -59,21 +58,15 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(theory: &'a Theory, graph: &'a mut Graph) -> Self {
+    pub fn new(theory: &'a Theory, terms: &'a mut Terms) -> Self {
         let recursion = Recursion::of(&theory.spec);
-        let table = &theory.spec.communications;
-        let is_associative = table.iter().all(|(&(a, b), &ab)| {
-            theory.partners(ab).all(|(c, abc)| {
-                table.get(&(b, c)).and_then(|&bc| table.get(&(a, bc))) == Some(&abc)
-            })
-        });
         Self {
             theory,
-            graph,
+            terms,
             irregular: recursion.irregular(),
             is_irregular: false,
             recursion,
-            is_associative,
+            is_associative: is_associative(theory, |_| true),
             watched: Vec::new(),
             pairwise: None,
             times: Times::Kept,
@@ -81,7 +74,7 @@ impl<'a> Lowering<'a> {
             scope: Scope::default(),
             equations: FxHashMap::default(),
             pending: Vec::new(),
-            free: FxHashMap::default(),
+
             summed: Vec::new(),
             owner: String::new(),
             errors: Vec::new(),
@@ -90,48 +83,17 @@ impl<'a> Lowering<'a> {
     }
 
     /// Adds `process`, as something to linearise, and all equations that it reaches.
-    pub fn system(&mut self, name: &str, process: &Process) -> Result<Id, Vec<Diagnostic>> {
+    pub fn system(&mut self, name: &str, process: &Process) -> Result<NodeId, Vec<Diagnostic>> {
         self.owner = name.to_owned();
         let root = self.whole(process);
         self.finish(root)
     }
 
-    /// Adds `tau . p` for the one of `processes` whose position is the value of `selector`.
-    pub fn alternatives(
-        &mut self,
-        processes: &[&Process],
-        selector: &Var,
-    ) -> Result<Id, Vec<Diagnostic>> {
-        let mut alternative = |(position, process): (i64, &&Process)| {
-            let body = self.head(process)?;
-            let step = self.add(Node::Atom(Head::Action(Label {
-                action: None,
-                arguments: Vec::new(),
-            })));
-            let sequence = Node::Then(vec![self.lift_sequential(body)], step);
-            let guarded = Node::Guard(
-                selector.term().equals_number(&Term::number(position)),
-                self.add(sequence),
-            );
-            Ok(self.add(guarded))
-        };
-        let root = (0..)
-            .zip(processes)
-            .map(&mut alternative)
-            .collect::<Lowered<_>>()
-            .map(|parts| {
-                let choice = self.add(Node::Choice(parts));
-                let whole = Node::Whole(self.lift_sequential(choice));
-                self.add(whole)
-            });
-        self.finish(root)
-    }
-
-    fn finish(&mut self, root: Lowered) -> Result<Id, Vec<Diagnostic>> {
+    fn finish(&mut self, root: Lowered) -> Result<NodeId, Vec<Diagnostic>> {
         let root = root.map_err(|error| self.errors.push(error));
         while let Some(id) = self.pending.pop() {
             match self.body(id) {
-                Ok(body) => self.graph.analysis.equations[self.equations[&id]].body = body,
+                Ok(body) => self.terms.equations[self.equations[&id]].body = body,
                 Err(error) => self.errors.push(error),
             }
         }
@@ -142,20 +104,8 @@ impl<'a> Lowering<'a> {
             .ok_or_else(|| self.errors.clone())
     }
 
-    fn add(&mut self, node: Node) -> Id {
-        self.graph.analysis.features.may_stop_time |= node.may_stop_time();
-        self.graph.analysis.features.has_faults |= node.marks_fault();
-        let mut free = BTreeSet::new();
-        for child in node.children().iter() {
-            free.extend(self.free[child].iter().cloned());
-        }
-        for term in node.data() {
-            term.collect_variables(&mut free);
-        }
-        free.retain(|var| !node.binds(var) && !self.theory.is_global(var));
-        let id = self.graph.add_uncanonical(node);
-        self.free.insert(id, free);
-        id
+    fn add(&mut self, node: Node) -> NodeId {
+        self.terms.add(node)
     }
 
     fn term(&mut self, expr: &Expr) -> Lowered<Term> {
@@ -171,10 +121,16 @@ impl<'a> Lowering<'a> {
                 .iter()
                 .map(|&local| self.theory.bind(local, &mut Scope::default()))
                 .collect();
-            self.graph.analysis.equations.push(Equation::new(
+            let origin = if self.recursion.is_recursive(id) {
+                Origin::Recursion
+            } else {
+                Origin::Definition
+            };
+            self.terms.equations.push(Equation::new(
                 declared.name.clone(),
                 formals,
                 Body::Alias(Vec::new()),
+                origin,
             ))
         })
     }
@@ -182,9 +138,7 @@ impl<'a> Lowering<'a> {
     fn body(&mut self, id: ProcessId) -> Lowered<Body> {
         let declared = &self.theory.spec.processes[id];
         self.is_irregular = self.irregular[id];
-        let formals = self.graph.analysis.equations[self.equations[&id]]
-            .formals
-            .clone();
+        let formals = self.terms.equations[self.equations[&id]].formals.clone();
         self.scope.values.extend(
             declared
                 .formals
@@ -248,9 +202,9 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn classify(&self, id: Id) -> Body {
-        let (first, rest) = match self.graph.id_to_node(id) {
-            Node::Then(rest, first) => (self.graph.id_to_node(*first), rest.as_slice()),
+    fn classify(&self, id: NodeId) -> Body {
+        let (first, rest) = match &self.terms[id] {
+            Node::Then(rest, first) => (&self.terms[*first], rest.as_slice()),
             node => (node, [].as_slice()),
         };
         match first {
@@ -259,48 +213,63 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn lift(&mut self, id: Id, body: Body) -> Call {
+    fn lift(&mut self, id: NodeId, body: Body) -> Call {
         if let Body::Alias(calls) = &body
             && let [only] = calls.as_slice()
         {
             return only.clone();
         }
-        let formals: Vec<Var> = self.free[&id].iter().cloned().collect();
-        let name = self.graph.analysis.equations.new_name(&self.owner);
+        let mut formals = Vec::from_iter(self.terms.free_variables(id));
+        formals.retain(|var| !self.theory.is_global(var));
+        let name = self.terms.equations.new_name(&self.owner);
         let arguments = formals.iter().map(Var::term).collect();
         Call {
             equation: self
-                .graph
-                .analysis
+                .terms
                 .equations
-                .push(Equation::new(name, formals, body)),
+                .push(Equation::new(name, formals, body, Origin::Lifted)),
             arguments,
             risk: None,
         }
     }
 
-    fn lift_sequential(&mut self, id: Id) -> Call {
+    fn lift_sequential(&mut self, id: NodeId) -> Call {
         self.lift(id, self.classify(id))
     }
 
-    fn call(&mut self, id: ProcessId, arguments: &[Expr], span: Span) -> Lowered<(Call, Term)> {
+    /// `process` is a call of the equation `id`. Also gives the condition that it is not refused.
+    fn call(&mut self, id: ProcessId, process: &Process) -> Lowered<(Call, Term)> {
+        let mut arguments = self.theory.terms(process.data(), &mut self.scope)?;
+        if let ProcessKind::Update(_, changed, _) = &process.kind {
+            let mut values = FxHashMap::from_iter(changed.iter().zip(arguments));
+            let value = |formal| {
+                values
+                    .remove(formal)
+                    .unwrap_or_else(|| self.scope.values[formal].clone())
+            };
+            arguments = self.theory.spec.processes[id]
+                .formals
+                .iter()
+                .map(value)
+                .collect();
+        }
         let mut call = Call {
             equation: self.equation(id),
-            arguments: self.theory.terms(arguments, &mut self.scope)?,
-            risk: Some(span),
+            arguments,
+            risk: Some(process.span),
         };
-        let admitted = self.graph.analysis.equations.admits(&call);
+        let admitted = self.terms.equations.admits(&call);
         call.risk = call.risk.filter(|_| !admitted.is_true());
         Ok((call, admitted))
     }
 
-    fn mark(&mut self, condition: Term, check: Check) -> Id {
+    fn mark(&mut self, condition: Term, check: Check) -> NodeId {
         let mark = self.add(Node::Atom(Head::Check(check)));
         self.add(Node::Guard(condition, mark))
     }
 
     /// `node` where its arguments are of their sorts, and `delta@0` elsewhere.
-    fn admitted(&mut self, node: Node, condition: Term, span: Span) -> Id {
+    fn admitted(&mut self, node: Node, condition: Term, span: Span) -> NodeId {
         if condition.is_false() {
             return self.add(Node::Atom(Head::Check(Check::Negative(span))));
         }
@@ -319,15 +288,12 @@ impl<'a> Lowering<'a> {
     fn head(&mut self, process: &Process) -> Lowered {
         let node = match &process.kind {
             ProcessKind::Delta => Node::Atom(Head::Deadlock),
-            ProcessKind::Tau => Node::Atom(Head::Action(Label {
-                action: None,
-                arguments: Vec::new(),
-            })),
+            ProcessKind::Tau => Node::Atom(Head::Action(Label::TAU)),
             ProcessKind::Action(action, arguments) => {
                 return self.action(*action, arguments, process.span);
             }
-            ProcessKind::Call(id, arguments) => {
-                let (call, admitted) = self.call(*id, arguments, process.span)?;
+            ProcessKind::Call(id, arguments) | ProcessKind::Update(id, _, arguments) => {
+                let (call, admitted) = self.call(*id, process)?;
                 let call = self.admitted(
                     Node::Call(Call { risk: None, ..call }),
                     admitted,
@@ -366,7 +332,7 @@ impl<'a> Lowering<'a> {
 
     fn action(&mut self, action: ActionId, exprs: &[Expr], span: Span) -> Lowered {
         let label = Label {
-            action: Some(action),
+            name: action.into(),
             arguments: self.theory.terms(exprs, &mut self.scope)?,
         };
         let domain = self.theory.spec.actions[action]
@@ -396,7 +362,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The conditionals at the top of `process`; what they choose between is added to `branches`.
-    fn decision(&mut self, process: &Process, branches: &mut Vec<Id>) -> Lowered<Decision> {
+    fn decision(&mut self, process: &Process, branches: &mut Vec<NodeId>) -> Lowered<Decision> {
         let ProcessKind::Conditional(expr, both) = &process.kind else {
             branches.push(self.head(process)?);
             return Ok(Decision::Branch);
@@ -426,8 +392,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// Whether it is `delta@0` as written.
-    fn is_nothing(&self, id: Id) -> bool {
-        matches!(self.graph.id_to_node(id), Node::Choice(parts) if parts.is_empty())
+    fn is_nothing(&self, id: NodeId) -> bool {
+        matches!(&self.terms[id], Node::Choice(parts) if parts.is_empty())
     }
 
     fn sequence(&mut self, parts: &[Process]) -> Lowered {
@@ -443,11 +409,11 @@ impl<'a> Lowering<'a> {
         let mut hazards = Hazards::default();
         for (position, part) in parts.iter().enumerate().rev() {
             // A call that may be refused is kept only where it comes next, and so is never stored.
-            if let (ProcessKind::Call(id, arguments), None, 1..) = (&part.kind, &rest, position)
+            if let (Some(id), None, 1..) = (part.callee(), &rest, position)
                 && is_one_step(&parts[position - 1])
             {
-                rest = Some(self.call(*id, arguments, part.span)?.0);
-                hazards = self.hazards(arguments);
+                rest = Some(self.call(id, part)?.0);
+                hazards = self.hazards(part.data());
                 continue;
             }
             let mut id = if position == 0 {
@@ -456,7 +422,7 @@ impl<'a> Lowering<'a> {
                 self.head_after_step(part)?
             };
             if let Some(rest) = rest {
-                self.graph.analysis.equations[rest.equation].may_pile_up |=
+                self.terms.equations[rest.equation].may_pile_up |=
                     self.is_irregular && !is_one_step(part);
                 let sequence = self.add(Node::Then(vec![rest], id));
                 id = self.with_faulty_steps(

@@ -7,13 +7,19 @@ use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::{quick_condition, specialise};
 use crate::effort::MAX_ABSORBER_SIZE;
+use crate::terms::Features;
 
 pub fn absorb(
     prover: &Prover,
-    invariant: &Invariant,
-    mut process: LinearProcess,
+    features: Features,
+    process: &LinearProcess,
 ) -> Option<LinearProcess> {
-    let before = process.summands.clone();
+    if !features.may_stop_time {
+        return Some(without_time(process.clone()));
+    }
+    let invariant = process.header.invariant.as_deref()?;
+    let before = &process.summands;
+    let mut process = process.clone();
     process.summands.retain(|summand| !summand.is_check());
     for summand in process.summands.iter_mut() {
         summand.is_covered = false;
@@ -67,11 +73,11 @@ pub fn absorb(
             }
         }
     });
-    (process.header.is_untimed || process.summands != before).then_some(process)
+    (process.header.is_untimed || process.summands != *before).then_some(process)
 }
 
 /// For a process in which nothing can stop time.
-pub fn without_time(mut process: LinearProcess) -> LinearProcess {
+fn without_time(mut process: LinearProcess) -> LinearProcess {
     process.header.is_untimed = true;
     process.summands.retain(Summand::is_action);
     for summand in &mut process.summands {

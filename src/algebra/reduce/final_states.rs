@@ -1,17 +1,15 @@
 //! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no
 //! state.
 
-use tmcrl_process::invariant::{Cell, Invariant, Step};
-use tmcrl_process::linear::{LinearProcess, Next, Standing, Summand};
+use tmcrl_process::invariant::{Cell, Step};
+use tmcrl_process::linear::{LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::quick_condition;
 
-pub fn fold(
-    prover: &Prover,
-    invariant: &Invariant,
-    mut process: LinearProcess,
-) -> Option<LinearProcess> {
+pub fn fold(prover: &Prover, process: &LinearProcess) -> Option<LinearProcess> {
+    let invariant = process.header.invariant.as_deref()?;
+    let mut process = process.clone();
     let now = &invariant.now;
     let is_timed = process.is_timed();
     let has_changed = prover.proving("a state is final", || {
@@ -82,8 +80,6 @@ pub fn fold(
         }
         has_changed
     });
-    for summand in process.summands.iter_mut() {
-        summand.standing = Standing::Plain;
-    }
+
     has_changed.then_some(process)
 }

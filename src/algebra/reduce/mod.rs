@@ -1,77 +1,233 @@
-//! The rules that use an invariant I. They rewrite `summand <| I |> delta@0`, never the summand
-//! alone, and an equation only together with initial values from which I is proved.
+//! The one pipeline of theorems that a linear form goes through, whether it is written out or
+//! searched. None of them changes a term that its header says is observed.
+//!
+//! Those that use an invariant I rewrite `summand <| I |> delta@0`, never the summand alone, and an
+//! equation only together with initial values from which I is proved.
 
 mod absorb;
+mod constants;
 mod control;
+mod determined;
+mod equal;
 mod final_states;
-mod parameters;
+mod prune;
 mod simplify;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use tmcrl_base::Table;
-use tmcrl_process::Theory;
-use tmcrl_process::invariant::Invariant;
-use tmcrl_process::linear::{Check, Head, InvariantId, LinearProcess, Standing};
+use tmcrl_base::source::Span;
+use tmcrl_process::linear::{Check, Head, LinearProcess, Summand};
 use tmcrl_term::logic::Term;
 
-use super::graph::{Features, Rule};
-use crate::invariant::find_invariant;
+use crate::effort::MAX_DISTRIBUTED_PREDICATES;
+use crate::error::Error;
+use crate::invariant::{Extent, find_invariant};
+use crate::normaliser::Normaliser;
+use crate::rule::Rule;
+use crate::terms::Features;
+use crate::{faults, merge};
 
 pub use absorb::may_share_an_instant;
-pub use simplify::simplify_under;
 
-type Invariants = Table<InvariantId, Rc<Invariant>>;
-
-/// The right-hand side of a theorem about a whole system, if it changes anything.
-pub fn apply(
-    rule: Rule,
-    process: LinearProcess,
-    theory: &Theory,
-    features: Features,
-    invariants: &mut Invariants,
-) -> Option<LinearProcess> {
-    let invariant = process.header.invariant.clone();
-    match rule {
-        Rule::ConstantParameters => parameters::remove_constant(theory, process),
-        Rule::Invariant => Some(assume_invariant(process, theory, invariants)),
-        Rule::FinalStates => final_states::fold(&theory.prover, &*invariant?, process),
-        Rule::Absorption if !features.may_stop_time => Some(absorb::without_time(process)),
-        Rule::Absorption => absorb::absorb(&theory.prover, &*invariant?, process),
-        Rule::DeterminedParameters => {
-            parameters::replace_determined(&theory.prover, &*invariant?, process)
-        }
-        Rule::UnreadParameters => Some(parameters::remove_unread(process)),
-        _ => None,
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// As few summands and parameters as can be, in one equation.
+    Writing,
+    /// The same, but the idle predicates of a merge stand once, around its choice.
+    CompactWriting,
+    /// A merge keeps its operands. States stay apart and guards keep their form, since traces show
+    /// the first and zones need the second.
+    Search,
 }
 
-/// Any violation that the process checks for must already have been proved unreachable.
-fn assume_invariant(
+pub struct Reduction {
+    pub process: LinearProcess,
+    /// The process before parameters were removed, if it has an invariant.
+    pub with_invariant: Option<LinearProcess>,
+    /// The calls that may get a negative argument.
+    pub refusals: BTreeSet<Span>,
+}
+
+/// Any violation that the process checks for must have been proved unreachable.
+pub fn reduce(
+    normaliser: &mut Normaliser,
+    features: Features,
     mut process: LinearProcess,
-    theory: &Theory,
-    invariants: &mut Invariants,
-) -> LinearProcess {
+    purpose: Purpose,
+) -> Result<Reduction, Error> {
+    let theory = normaliser.theory.clone();
     let prover = &theory.prover;
-    let violations = process
+    if purpose != Purpose::Search {
+        open_merge(normaliser, &mut process, purpose)?;
+    }
+    remove_constants(normaliser, &mut process)?;
+
+    // The invariant analysis reads time as the real numbers.
+    let has_invariant = !theory.spec.conventions.has_own_time;
+    if has_invariant {
+        process = assume_invariant(normaliser, process, purpose)?;
+    }
+    let refusals = process
         .summands
         .iter()
-        .filter(|summand| matches!(summand.head, Head::Check(Check::Violation(_))));
-    let given = violations
-        .filter_map(|summand| prover.exists(&summand.vars, &summand.condition).ok())
-        .map(|violated| violated.not());
-    let mut known = Term::all(given);
+        .filter_map(Summand::refusal)
+        .collect();
+
+    // These two ask the summands how long a state can idle, and take states and steps away.
+    if has_invariant && purpose != Purpose::Search && process.header.operands.is_empty() {
+        if normaliser.apply(Rule::FinalStates, &mut process, |process| {
+            final_states::fold(prover, process)
+        })? {
+            process = assume_invariant(normaliser, process, purpose)?;
+        }
+        normaliser.apply(Rule::Absorption, &mut process, |process| {
+            absorb::absorb(prover, features, process)
+        })?;
+    }
+    let with_invariant = (has_invariant && purpose != Purpose::Search).then(|| process.clone());
+
+    if purpose == Purpose::Search {
+        faults::drop_unreachable(&theory, &mut process);
+        normaliser.apply(Rule::DeterminedParameters, &mut process, |process| {
+            equal::replace_equal(prover, process)
+        })?;
+        remove_constants(normaliser, &mut process)?;
+    } else {
+        normaliser.apply(Rule::DeterminedParameters, &mut process, |process| {
+            determined::replace_determined(prover, process)
+        })?;
+    }
+    normaliser.apply(Rule::UnreadParameters, &mut process, remove_unread)?;
+    process.header.invariant = None;
+
+    if purpose == Purpose::Writing && !process.header.operands.is_empty() {
+        // The summands were simplified while they were short, and stay as they are.
+        let before = normaliser
+            .derivation
+            .term(|| normaliser.derivation.linear(&process));
+        merge::distribute_idlings(&mut process, prover)?;
+        normaliser
+            .derivation
+            .theorem(Rule::Distribution, before, &process);
+    }
+    Ok(Reduction {
+        process,
+        with_invariant,
+        refusals,
+    })
+}
+
+/// Whether writing the idle predicates into each summand would make the process much larger.
+pub fn is_large_merge(process: &LinearProcess) -> bool {
+    process.summands.len() * process.header.operands.len() > MAX_DISTRIBUTED_PREDICATES
+}
+
+/// Makes a merge say itself when it terminates, and leaves it its operands only if their idle
+/// predicates are to stay apart.
+fn open_merge(
+    normaliser: &mut Normaliser,
+    process: &mut LinearProcess,
+    purpose: Purpose,
+) -> Result<(), Error> {
+    let theory = normaliser.theory.clone();
+    let is_large = is_large_merge(process);
+    if is_large && purpose == Purpose::CompactWriting {
+        merge::count_running_operands(process, theory.variables());
+    }
+    if process.header.has_idlings() && (is_large || purpose == Purpose::CompactWriting) {
+        merge::resolve_termination(process, theory.rewriter());
+        return Ok(());
+    }
+    flatten(normaliser, process)
+}
+
+/// Takes the operands out of a merge, so that each summand says all about its step.
+pub fn flatten(normaliser: &mut Normaliser, process: &mut LinearProcess) -> Result<(), Error> {
+    if process.header.operands.is_empty() {
+        return Ok(());
+    }
+    let theory = normaliser.theory.clone();
+    let is_shown = process.header.has_idlings();
+    let before = normaliser
+        .derivation
+        .term(|| normaliser.derivation.linear(process))
+        .filter(|_| is_shown);
+    let mut flat = process.clone();
+    merge::multiply_out(&theory, &mut flat.summands)?;
+    merge::resolve_termination(&mut flat, theory.rewriter());
+    merge::distribute_idlings(&mut flat, &theory.prover)?;
+    *process = normaliser.conclude(Rule::Distribution, before, flat)?;
+    Ok(())
+}
+
+pub fn remove_constants(
+    normaliser: &mut Normaliser,
+    process: &mut LinearProcess,
+) -> Result<(), Error> {
+    let theory = normaliser.theory.clone();
+    normaliser.apply(Rule::ConstantParameters, process, |process| {
+        constants::remove_constant(&theory, process)
+    })?;
+    Ok(())
+}
+
+fn assume_invariant(
+    normaliser: &mut Normaliser,
+    mut process: LinearProcess,
+    purpose: Purpose,
+) -> Result<LinearProcess, Error> {
+    let theory = normaliser.theory.clone();
+    let prover = &theory.prover;
+    let before = normaliser
+        .derivation
+        .term(|| normaliser.derivation.linear(&process));
+    let is_violation =
+        |summand: &mut Summand| matches!(summand.head, Head::Check(Check::Violation(_)));
+    let violations = process.summands.extract_if(.., is_violation);
+    let violated =
+        violations.filter_map(|summand| prover.exists(&summand.vars, &summand.condition).ok());
+    let mut known = Term::any(Vec::from_iter(violated)).not();
     if let Some(earlier) = &process.header.invariant {
         known = known.and(&earlier.known);
     }
-    let invariant = Rc::new(find_invariant(theory, &process, known));
-    let id = invariants.push(invariant.clone());
-    process
-        .summands
-        .retain(|summand| !matches!(summand.head, Head::Check(Check::Violation(_))));
-    for summand in process.summands.iter_mut() {
-        summand.standing = Standing::Entering(id);
+
+    // What relates components to each other, a search finds out itself, and exactly.
+    let extent = if purpose == Purpose::Search {
+        Extent::Components
+    } else {
+        Extent::WholeSystem
+    };
+    let invariant = Rc::new(find_invariant(&theory, &process, known, extent));
+    if purpose == Purpose::Search {
+        if invariant.factors.is_empty() {
+            return Ok(process);
+        }
+        prune::idle_predicates(prover, &invariant, &mut process.header);
+        return normaliser.body(process, |summand| {
+            prune::summand(prover, &invariant, summand)
+        });
     }
-    process.header.invariant = Some(invariant);
+    process.header.invariant = Some(invariant.clone());
+    normaliser
+        .derivation
+        .theorem(Rule::Invariant, before, &process);
+    let header = process.header.clone();
+    normaliser.body(process, |summand| {
+        simplify::simplify_under(prover, &invariant, &header, summand)
+    })
+}
+
+/// Those that influence no step and no observed term (Groote and Lisser 2001). `None` if there is
+/// nothing to remove.
+fn remove_unread(process: &LinearProcess) -> Option<LinearProcess> {
+    let read = process.influential();
     process
+        .header
+        .parameters
+        .iter()
+        .find(|parameter| !read.contains(&parameter.var))?;
+    let mut smaller = process.clone();
+    smaller.retain_parameters(|var| read.contains(var));
+    Some(smaller)
 }

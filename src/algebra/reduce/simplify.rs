@@ -3,16 +3,18 @@
 use std::collections::BTreeSet;
 
 use tmcrl_process::invariant::{Cell, Invariant};
-use tmcrl_process::linear::Summand;
+use tmcrl_process::linear::{Header, Summand};
 use tmcrl_term::logic::{Prover, Sort, Term, Var, simplify_with};
 
 use super::control;
 use crate::effort::LONG_CONDITION;
+use crate::merge::waiting;
 
 /// `None` if the summand is dead.
 pub fn simplify_under(
     prover: &Prover,
     invariant: &Invariant,
+    header: &Header,
     summand: &Summand,
 ) -> Option<Summand> {
     let time = summand
@@ -30,7 +32,10 @@ pub fn simplify_under(
     });
     let shared = summand.with_vars(shared.collect(), prover.rewriter());
     let live = prover.proving("a summand is dead", || {
-        invariant.allowing(prover, &quick_condition(&shared, invariant))
+        invariant.allowing(
+            prover,
+            &quick_condition(&waiting(header, &shared, prover), invariant),
+        )
     });
     (!live.is_empty()).then(|| {
         specialise(prover, invariant, &shared, &live)

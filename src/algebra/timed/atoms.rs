@@ -10,7 +10,7 @@ use tmcrl_process::{Atom, ProcessId, Theory};
 use tmcrl_term::logic::{Sort, Substitution, Term};
 
 use super::readings::Reading;
-use crate::graph::Subject;
+use crate::records::Subject;
 
 /// For each name in `observed`, the bare name and the name in each process that has it. The ones
 /// not asked for let wrappers be seen through, and ambiguities be explained.

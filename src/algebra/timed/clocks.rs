@@ -73,7 +73,7 @@ pub fn introduce(
         .iter()
         .flat_map(|summand| summand.terms());
     if terms
-        .chain([&system.deadline])
+        .chain(system.deadlines.values())
         .any(|term| term.mentions(&system.now))
         || system.observed().contains(&system.now)
     {

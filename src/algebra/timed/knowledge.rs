@@ -8,7 +8,7 @@ use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Term, Var};
 
 use super::system::System;
-use crate::invariant::find_invariant;
+use crate::invariant::{Extent, find_invariant};
 
 pub struct Knowledge<'a> {
     theory: &'a Theory,
@@ -34,9 +34,14 @@ impl<'a> Knowledge<'a> {
             return false;
         }
         prover.refutes(condition) || {
-            let invariant = self
-                .invariant
-                .get_or_init(|| find_invariant(self.theory, &self.process, Term::truth(true)));
+            let invariant = self.invariant.get_or_init(|| {
+                find_invariant(
+                    self.theory,
+                    &self.process,
+                    Term::truth(true),
+                    Extent::WholeSystem,
+                )
+            });
             let later = condition.and(&invariant.now.term().at_most(&self.now.term()));
             invariant
                 .cases

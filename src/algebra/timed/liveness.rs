@@ -8,9 +8,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
 use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
-use tmcrl_process::linear::{Next, Parameter, Summand};
+use tmcrl_process::linear::{Next, OperandId, Parameter, Summand};
 use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
@@ -22,67 +23,117 @@ pub fn forget_dead_values(
     system: &mut System,
     stamps: &Stamps,
 ) -> Result<(), Exhaustion> {
-    let parameters = system.process.header.parameters.clone();
     let observed = system.observed();
-    for control in parameters
-        .iter()
-        .filter(|parameter| parameter.records.is_empty())
-    {
-        theory.prover.budget().poll()?;
-        let may_forget = |parameter: &&Parameter| {
-            parameter.component == control.component
-                && parameter.var != control.var
-                && !observed.contains(&parameter.var)
-                && (parameter.var.sort().is_dense()
-                    || control.is_generated
-                    || theory.spec.conventions.resets_dead_parameters)
-        };
-        let candidates: BTreeSet<Var> = parameters
-            .iter()
-            .filter(may_forget)
-            .map(|parameter| parameter.var.clone())
-            .collect();
-        let Some(flow) = ControlFlowGraph::of(system, control, theory.rewriter())
-            .filter(|_| !candidates.is_empty())
-        else {
-            continue;
-        };
-        let live = flow.live(system, &candidates);
-        for (summand, moves) in system.process.summands.iter_mut().zip(&flow.moves) {
-            let is_live = |value: &Term, var: &Var| live[value].contains(var);
-            for var in candidates
-                .iter()
-                .filter(|var| moves.iter().all(|(_, to)| !is_live(to, var)))
-            {
-                let was_assigned = summand.next.unassign(var).is_some();
-                if !stamps.vars.contains(var)
-                    && (was_assigned || moves.iter().any(|(from, _)| is_live(from, var)))
-                {
-                    let initial = parameters
-                        .iter()
-                        .find(|parameter| parameter.var == *var)
-                        .map(|parameter| parameter.initial.clone());
-                    summand
-                        .next
-                        .assign(var, initial.unwrap_or_else(|| theory.any_value(var.sort())));
-                }
-            }
+    let parameters = system.process.header.parameters.clone();
+    let owners = system.process.header.owners();
+    let mut users = FxHashMap::<Var, Vec<usize>>::default();
+    for (index, summand) in system.process.summands.iter().enumerate() {
+        let assigned = summand.next.updates().map(|(var, _)| var.clone());
+        for var in summand.terms().flat_map(Term::variables).chain(assigned) {
+            users.entry(var).or_default().push(index);
         }
-        for reading in system
-            .readings
-            .iter_mut()
-            .filter(|reading| reading.atom.is_none())
+    }
+    let has_faults = system
+        .process
+        .summands
+        .iter()
+        .any(|summand| summand.fault().is_some());
+    let endings = system.process.header.read_variables();
+
+    for component in parameters.chunk_by(|a, b| a.component == b.component) {
+        let relevant = component
+            .iter()
+            .filter_map(|parameter| users.get(&parameter.var));
+        let relevant = Vec::from_iter(BTreeSet::from_iter(relevant.flatten().copied()));
+        for control in component
+            .iter()
+            .filter(|parameter| parameter.records.is_empty())
         {
-            for var in reading.value.variables().intersection(&candidates) {
-                let dead = live.iter().filter(|(_, live)| !live.contains(var));
-                let is_dead = Term::any(
-                    dead.map(|(value, _)| theory.rewriter().equals(&control.var.term(), value)),
+            theory.prover.budget().poll()?;
+            let may_forget = |parameter: &&Parameter| {
+                parameter.var != control.var
+                    && !observed.contains(&parameter.var)
+                    && !endings.contains(&parameter.var)
+                    && (parameter.var.sort().is_dense()
+                        || control.is_generated
+                        || theory.spec.conventions.resets_dead_parameters)
+            };
+            let candidates = Vec::from_iter(component.iter().filter(may_forget));
+            let summands = Vec::from_iter(
+                relevant
+                    .iter()
+                    .map(|&index| &system.process.summands[index]),
+            );
+            let Some(flow) = candidates
+                .first()
+                .and_then(|_| ControlFlowGraph::of(&summands, control, theory.rewriter()))
+            else {
+                continue;
+            };
+            let vars =
+                BTreeSet::from_iter(candidates.iter().map(|parameter| parameter.var.clone()));
+            // The deadlines of other operands read a parameter only where it decides a fault.
+            let is_read_in = |(operand, deadline): &(OperandId, &Term)| {
+                *operand == owners[&control.var]
+                    || has_faults && vars.iter().any(|var| deadline.mentions(var))
+            };
+            let deadlines = system
+                .deadlines
+                .iter()
+                .filter(is_read_in)
+                .map(|(_, deadline)| deadline);
+            let live = flow.live(&summands, deadlines, &vars);
+            for (&index, moves) in relevant.iter().zip(&flow.moves) {
+                forget_in(
+                    &mut system.process.summands[index],
+                    moves,
+                    &live,
+                    &candidates,
+                    stamps,
                 );
-                reading.presence = reading.presence.and(&is_dead.not());
+            }
+            for reading in system
+                .readings
+                .iter_mut()
+                .filter(|reading| reading.atom.is_none())
+            {
+                for var in vars.iter().filter(|var| reading.value.mentions(var)) {
+                    let dead = live.iter().filter(|(_, live)| !live.contains(var));
+                    let is_dead =
+                        Term::any(dead.map(|(value, _)| {
+                            theory.rewriter().equals(&control.var.term(), value)
+                        }));
+                    reading.presence = reading.presence.and(&is_dead.not());
+                }
             }
         }
     }
     Ok(())
+}
+
+/// For each value of a control parameter, the parameters that may be read before they are written.
+type Live = BTreeMap<Term, BTreeSet<Var>>;
+
+/// Gives its initial value to each of the `candidates` that is dead after all `moves` of a summand.
+fn forget_in(
+    summand: &mut Summand,
+    moves: &[(Term, Term)],
+    live: &Live,
+    candidates: &[&Parameter],
+    stamps: &Stamps,
+) {
+    for Parameter { var, initial, .. } in candidates {
+        let is_live = |value: &Term| live[value].contains(var);
+        if moves.iter().any(|(_, to)| is_live(to)) {
+            continue;
+        }
+        let was_assigned = summand.next.unassign(var).is_some();
+        if !stamps.vars.contains(var)
+            && (was_assigned || moves.iter().any(|(from, _)| is_live(from)))
+        {
+            summand.next.assign(var, initial.clone());
+        }
+    }
 }
 
 /// How a parameter that is only ever given values changes.
@@ -95,8 +146,7 @@ struct ControlFlowGraph<'a> {
 }
 
 impl<'a> ControlFlowGraph<'a> {
-    fn of(system: &System, control: &'a Parameter, rewriter: &'a Rewriter) -> Option<Self> {
-        let summands = &system.process.summands;
+    fn of(summands: &[&Summand], control: &'a Parameter, rewriter: &'a Rewriter) -> Option<Self> {
         let var = &control.var;
         let target = |summand: &Summand| {
             summand
@@ -107,6 +157,7 @@ impl<'a> ControlFlowGraph<'a> {
         };
         let values: BTreeSet<Term> = summands
             .iter()
+            .copied()
             .filter_map(target)
             .chain([control.initial.clone()])
             .collect();
@@ -125,7 +176,7 @@ impl<'a> ControlFlowGraph<'a> {
                 .map(|from| (from.clone(), target(summand).unwrap_or(from)))
                 .collect()
         };
-        flow.moves = summands.iter().map(moves).collect();
+        flow.moves = summands.iter().copied().map(moves).collect();
         Some(flow)
     }
 
@@ -153,9 +204,13 @@ impl<'a> ControlFlowGraph<'a> {
         }
     }
 
-    /// For each value, the candidates that may be read before they are written.
-    fn live(&self, system: &System, candidates: &BTreeSet<Var>) -> BTreeMap<Term, BTreeSet<Var>> {
-        let mut live: BTreeMap<Term, BTreeSet<Var>> = self
+    fn live<'d>(
+        &self,
+        summands: &[&Summand],
+        deadlines: impl Iterator<Item = &'d Term>,
+        candidates: &BTreeSet<Var>,
+    ) -> Live {
+        let mut live: Live = self
             .values
             .iter()
             .map(|value| (value.clone(), BTreeSet::new()))
@@ -178,11 +233,11 @@ impl<'a> ControlFlowGraph<'a> {
                 live_here.extend(vars.intersection(candidates).cloned());
             }
         };
-        for case in system.deadline.disjuncts() {
+        for case in deadlines.flat_map(Term::disjuncts) {
             read(&mut self.allowed(case).iter(), &mut [case].into_iter());
         }
         let mut arrivals: BTreeMap<&Term, Vec<(&Term, &Summand)>> = BTreeMap::new();
-        for (summand, moves) in system.process.summands.iter().zip(&self.moves) {
+        for (&summand, moves) in summands.iter().zip(&self.moves) {
             read(
                 &mut moves.iter().map(|(from, _)| from),
                 &mut summand.terms(),

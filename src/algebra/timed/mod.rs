@@ -1,4 +1,5 @@
-//! From the linear form of `init` to the timed model, in which time is relative to now.
+//! From the reduced linear form of `init` to the timed model, in which time is relative to now.
+//! The operands of a merge become its components.
 //!
 //! `P(t) = sum(u, a@u . P(u) <| u <= t + 5 |> delta@0)`
 //!
@@ -10,7 +11,7 @@ mod data;
 mod emit;
 mod knowledge;
 mod liveness;
-mod parameters;
+
 mod picks;
 mod readings;
 mod relative;
@@ -24,100 +25,172 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use tmcrl_base::Exhaustion;
 use tmcrl_model::{Model, Observed, Timing};
-use tmcrl_process::linear::Summand;
+use tmcrl_process::linear::{Structure, Summand};
 use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec, Theory};
 use tmcrl_term::logic::Var;
 
 use super::error::{Error, unless_exhausted};
 use super::faults;
-use super::graph::Sharing;
-use super::lineariser::{Lineariser, Request};
 use super::lower::{Faults, Times};
+use crate::lineariser::Sharing;
+use crate::records::Records;
+use crate::reduce::{Purpose, reduce};
+use crate::request::{Request, Requested};
 use system::System;
 
 pub use untimed::untimed_model;
 
+/// A reduced system over clocks and slots, from which any number of models can be made.
+pub struct Translation {
+    theory: Rc<Theory>,
+    system: System,
+    clocks: BTreeSet<Var>,
+    slots: BTreeSet<Var>,
+}
+
 /// The model of `init`, in which the process parameters among `observed` can be read.
 pub fn timed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
-    unless_exhausted(theory.prover.budget(), translate(theory, observed))
+    Translation::timed(theory, observed, Structure::Components)?.model()
 }
 
-fn translate(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
-    let clocked = |sharing| {
-        let mut system = linear_system(theory, observed, sharing, Times::Kept)?;
-        let clocks = with_clocks(theory, &mut system)?;
-        Ok::<_, Error>((system, clocks))
-    };
-    let (mut system, mut clocks) = clocked(Sharing::ByName)?;
-    if system.stores_absolute_time()
-        && let Ok((apart, its_clocks)) = clocked(Sharing::ExceptReals)
-        && !apart.stores_absolute_time()
-    {
-        system = apart;
-        clocks = its_clocks;
+impl Translation {
+    /// Of `init`, with the process parameters among `observed`.
+    pub fn timed(
+        theory: &Rc<Theory>,
+        observed: &[Observed],
+        structure: Structure,
+    ) -> Result<Self, Error> {
+        let route = |sharing| Route {
+            observed,
+            structure,
+            sharing,
+            times: Times::Kept,
+        };
+        let translate = || {
+            let shared = Self::with_clocks(theory, route(Sharing::ByName).system(theory)?)?;
+            if shared.system.stores_absolute_time()
+                && let Ok(system) = route(Sharing::ExceptReals).system(theory)
+                && let Ok(apart) = Self::with_clocks(theory, system)
+                && !apart.system.stores_absolute_time()
+            {
+                return apart.with_slots();
+            }
+            shared.with_slots()
+        };
+        unless_exhausted(theory.prover.budget(), translate())
     }
-    let slots = slots::choose(&theory.prover, &mut system, &clocks)?;
-    Ok(emit::model(theory, &system, &clocks, &slots)?)
+
+    /// Simplifies the system, and puts clocks in place of its stamps. It has no slots yet.
+    fn with_clocks(theory: &Rc<Theory>, mut system: System) -> Result<Self, Error> {
+        if theory.data.is_needed() {
+            data::interpret_conditions(theory, &mut system.process)?;
+        }
+        sums::simplify(&theory.prover, &mut system)?;
+        let stamps = stamps::find(&mut system, theory.prover.budget())?;
+        relative::rewrite(theory, &mut system, &stamps)?;
+        system.remove_unread();
+        liveness::forget_dead_values(theory, &mut system, &stamps)?;
+        let clocks = clocks::introduce(theory, &mut system, &stamps)?;
+        Ok(Self {
+            theory: theory.clone(),
+            system,
+            clocks,
+            slots: BTreeSet::new(),
+        })
+    }
+
+    fn with_slots(mut self) -> Result<Self, Error> {
+        self.slots = slots::choose(&self.theory.prover, &mut self.system, &self.clocks)?;
+        Ok(self)
+    }
+
+    pub fn model(&self) -> Result<Model, Error> {
+        let model = emit::model(&self.theory, &self.system, &self.clocks, &self.slots);
+        unless_exhausted(self.theory.prover.budget(), model)
+    }
 }
 
-fn linear_system(
-    theory: &Rc<Theory>,
-    observed: &[Observed],
+/// One way to take `init` through the pipeline.
+struct Route<'a> {
+    observed: &'a [Observed],
+    structure: Structure,
     sharing: Sharing,
     times: Times,
-) -> Result<System, Error> {
-    let mut lineariser = Lineariser::lowered(theory, &Request::default(), times, Faults::Marked)?;
-    lineariser.graph.analysis.sharing = sharing;
-    let written = if times == Times::Kept {
-        timing_of_init(&theory.spec)
-    } else {
-        Timing::Untimed
-    };
-    // A negative argument stops time even where nothing else is timed, which only `timelock` sees.
-    let sees_timelock = times == Times::Kept
-        && observed
-            .iter()
-            .any(|occurrence| occurrence.atom == Atom::Timelock);
-    lineariser.graph.analysis.features.may_stop_time &= written == Timing::Timed || sees_timelock;
-    let subjects = atoms::subjects(theory, observed);
-    let context = &mut lineariser.graph.analysis;
-    context
-        .records
-        .install(&theory.spec, &mut context.equations, subjects.clone());
-    // The theorems that reduce a linear form would remove parameters that are only observed.
-    let mut process = lineariser.advance(None)?;
-    process.header.name = lineariser.name;
-    let readings = atoms::readings(theory, &subjects, &process.header, observed)?;
-    faults::drop_unreachable(theory, &mut process);
-    let may_refuse = || {
-        !faults::within_reach(theory, &process, |summand: &Summand| {
-            summand.refusal().is_some()
-        })
-        .is_empty()
-    };
-    let timing = if sees_timelock && written == Timing::Untimed && may_refuse() {
-        Timing::Timed
-    } else {
-        written
-    };
-    Ok(System::of(theory, process, readings, timing)?)
 }
 
-/// Simplifies the system, and returns the clocks that take the place of its stamps.
-fn with_clocks(theory: &Theory, system: &mut System) -> Result<BTreeSet<Var>, Exhaustion> {
-    let budget = theory.prover.budget();
-    parameters::remove_redundant(system, budget)?;
-    if theory.data.is_needed() {
-        data::interpret_conditions(theory, &mut system.process)?;
+impl Route<'_> {
+    fn system(&self, theory: &Rc<Theory>) -> Result<System, Error> {
+        let mut requested =
+            Requested::lowered(theory, &Request::default(), self.times, Faults::Marked)?;
+        let is_kept = self.times == Times::Kept;
+        let mut timing = if is_kept {
+            timing_of_init(&theory.spec)
+        } else {
+            Timing::Untimed
+        };
+        // A negative argument stops time even where nothing else is timed, which only `timelock` sees.
+        let sees_timelock = is_kept
+            && self
+                .observed
+                .iter()
+                .any(|occurrence| occurrence.atom == Atom::Timelock);
+        let subjects = atoms::subjects(theory, self.observed);
+        let lineariser = &mut requested.lineariser;
+        lineariser.sharing = self.sharing;
+        lineariser.structure = self.structure;
+        lineariser.terms.features.may_stop_time &= timing == Timing::Timed || sees_timelock;
+        lineariser.records = Records::new(theory, &lineariser.terms.equations, subjects.clone());
+
+        let mut process = lineariser.linear_form(requested.root)?;
+        if self.structure == Structure::Product {
+            process = lineariser.flattened(process)?;
+        }
+        process.header.name = requested.name;
+        let mut readings = atoms::readings(theory, &subjects, &process.header, self.observed)?;
+        let descriptions = readings::descriptions(&process.header);
+        let asked = readings
+            .iter()
+            .flat_map(|reading| [&reading.value, &reading.presence]);
+        process.header.observed = asked.cloned().collect();
+
+        let features = lineariser.terms.features;
+        let mut process = reduce(
+            &mut lineariser.normaliser,
+            features,
+            process,
+            Purpose::Search,
+        )?
+        .process;
+        for (reading, terms) in readings
+            .iter_mut()
+            .zip(std::mem::take(&mut process.header.observed).chunks(2))
+        {
+            reading.value = terms[0].clone();
+            reading.presence = terms[1].clone();
+        }
+        let kept = BTreeSet::from_iter(process.header.vars());
+        readings.extend(
+            descriptions
+                .into_iter()
+                .filter(|description| description.value.variables().is_subset(&kept)),
+        );
+
+        let is_refusal = |summand: &Summand| summand.refusal().is_some();
+        if sees_timelock
+            && timing == Timing::Untimed
+            && !faults::within_reach(theory, &process, is_refusal).is_empty()
+        {
+            timing = Timing::Timed;
+        }
+        Ok(System::of(
+            theory,
+            process,
+            readings,
+            timing,
+            self.structure,
+        )?)
     }
-    sums::simplify(&theory.prover, system)?;
-    let stamps = stamps::find(system, budget)?;
-    relative::rewrite(theory, system, &stamps)?;
-    parameters::remove_unread(system);
-    liveness::forget_dead_values(theory, system, &stamps)?;
-    clocks::introduce(theory, system, &stamps)
 }
 
 /// A specification is timed if `init` can reach an `@` or a `<<`.
@@ -129,7 +202,7 @@ pub(super) fn timing_of_init(spec: &Spec) -> Timing {
     ) -> bool {
         let parts = match &process.kind {
             ProcessKind::At(..) | ProcessKind::Before(_) => return true,
-            ProcessKind::Call(id, _) => {
+            ProcessKind::Call(id, _) | ProcessKind::Update(id, ..) => {
                 called.insert(*id);
                 &[]
             }

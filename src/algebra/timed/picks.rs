@@ -83,12 +83,55 @@ impl Picks {
         slots: &BTreeSet<Var>,
     ) -> Option<Range> {
         let is_known = |var: &Var| slots.contains(var) || self.has(var);
+        let condition = &summand.condition;
         let mut open = summand
             .vars
             .iter()
-            .filter(|var| !is_known(var) && !is_narrowed(var, &summand.condition));
-        open.find_map(|var| range(prover, var, &summand.condition, &is_known))
+            .filter(|var| !is_known(var) && !is_narrowed(var, condition));
+        let defined = open
+            .clone()
+            .find_map(|var| definition(prover, var, condition, &is_known));
+        defined.or_else(|| open.find_map(|var| range(prover, var, condition, &is_known)))
     }
+}
+
+/// The one value that a conjunct leaves an integer, once the variables so far are known.
+fn definition(
+    prover: &Prover,
+    var: &Var,
+    condition: &Term,
+    is_known: &dyn Fn(&Var) -> bool,
+) -> Option<Range> {
+    let reads_only_known = |part: &Term| {
+        part.variables()
+            .iter()
+            .all(|other| other == var || is_known(other))
+    };
+    let defines = |part: &Term| {
+        if !var.sort().is_integer() || !part.mentions(var) || !reads_only_known(part) {
+            return None;
+        }
+        let value = prover.rewriter().solve_by_cases(var, part)?;
+        // It is computed before any guard can switch it off.
+        let may_fail = |term: &Term| term.is_uninterpreted() && term.factors() == 1;
+        let is_usable = value.is_integer()
+            && value.find(&may_fail).is_none()
+            && is_compilable(&value, is_known);
+        (is_usable
+            && (part.is_literal() || prover.entails(part, &var.term().equals_number(&value))))
+        .then_some(value)
+    };
+    let high = condition.conjuncts().iter().find_map(defines)?;
+    let low = if var.sort().is_nonnegative() {
+        high.greater(&Term::zero())
+    } else {
+        high.clone()
+    };
+    Some(Range {
+        var: var.clone(),
+        low,
+        high,
+    })
 }
 
 fn range(

@@ -25,26 +25,30 @@ pub fn descriptions(header: &Header) -> Vec<Reading> {
             _ => None,
         }
     }
-    let mut owners: BTreeMap<&str, BTreeSet<&Component>> = BTreeMap::new();
-    for parameter in &header.parameters {
+    // For each stem, the components that have it: by name, and then by position.
+    let mut owners = BTreeMap::<&str, BTreeMap<&str, BTreeSet<usize>>>::new();
+    for parameter in header.original_parameters() {
         if let Some(stem) = stem(parameter) {
-            owners.entry(stem).or_default().insert(&parameter.component);
+            let Component { position, name } = &parameter.component;
+            owners
+                .entry(stem)
+                .or_default()
+                .entry(name)
+                .or_default()
+                .insert(*position);
         }
     }
     let mut taken = BTreeSet::new();
     let describe = |parameter: &Parameter| {
         let stem = stem(parameter)?;
         let process = &parameter.component.name;
-        let copies = Vec::from_iter(owners[stem].iter().filter(|other| other.name == *process));
+        let copies = &owners[stem][process.as_str()];
         let mut name = match (owners[stem].len(), copies.len()) {
-            (1, _) => stem.to_owned(),
+            (1, 1) => stem.to_owned(),
             (_, 1) => format!("{process}.{stem}"),
             _ => format!(
                 "{process}[{}].{stem}",
-                copies
-                    .iter()
-                    .position(|other| ***other == parameter.component)?
-                    + 1
+                copies.range(..=parameter.component.position).count()
             ),
         };
         while !taken.insert(name.clone()) {

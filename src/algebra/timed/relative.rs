@@ -8,7 +8,7 @@
 use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Signs;
 use tmcrl_process::Theory;
-use tmcrl_process::linear::{Head, Next, Summand};
+use tmcrl_process::linear::{Head, Next, OperandId, Summand};
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
@@ -45,9 +45,22 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<
             .summands
             .iter_mut()
             .map(|summand| &mut summand.condition);
-        for condition in conditions.chain([&mut system.deadline]) {
+        for condition in conditions {
             theory.prover.budget().poll()?;
             *condition = decide(condition, &always, &is_costly, refutes);
+        }
+        for operand in system.deadlines.ids() {
+            theory.prover.budget().poll()?;
+            let deadlines = &mut system.deadlines;
+            let is_context =
+                |other: &OperandId| *other != operand && deadlines.len() <= FEW_CONJUNCTS;
+            let context = Term::all(
+                deadlines
+                    .ids()
+                    .filter(is_context)
+                    .map(|other| deadlines[other].clone()),
+            );
+            deadlines[operand] = decide(&deadlines[operand], &context, &is_costly, refutes);
         }
     }
     system

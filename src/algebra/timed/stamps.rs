@@ -204,7 +204,7 @@ impl Weights {
             summands
                 .iter()
                 .flat_map(|summand| summand.terms())
-                .chain([&system.deadline])
+                .chain(system.deadlines.values())
                 .any(|term| term.hides(var))
         };
         let is_misfit = |var: &Var| {
@@ -227,7 +227,7 @@ fn comparisons(system: &System) -> impl Iterator<Item = &Linear> {
         .summands
         .iter()
         .map(|summand| &summand.condition)
-        .chain([&system.deadline]);
+        .chain(system.deadlines.values());
     conditions.flat_map(Term::literals).filter_map(|literal| {
         if let Node::Compare(sum, _) = literal.node() {
             Some(sum)

@@ -15,6 +15,7 @@ use tmcrl_term::rewriter::Rewriter;
 use super::picks::Picks;
 use super::system::System;
 use crate::effort::MAX_SUMMAND_CASES;
+use crate::merge::{chained_by_cases, eliminate_by_equation, keeps_its_name};
 
 pub fn simplify(prover: &Prover, system: &mut System) -> Result<(), Exhaustion> {
     for summand in std::mem::take(&mut system.process.summands) {
@@ -91,22 +92,17 @@ pub fn split_label(prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) ->
 }
 
 fn solve_equations(mut summand: Summand, rewriter: &Rewriter) -> Summand {
-    while let Some((var, (value, proviso))) = summand
-        .vars
-        .iter()
-        .find_map(|var| Some((var.clone(), rewriter.solve_for(var, &summand.condition)?)))
-    {
-        summand = summand
-            .substituted(&rewriter.replacing(&var, value))
-            .guarded(&proviso);
-        summand.vars.retain(|bound| *bound != var);
+    while let Some(simpler) = eliminate_by_equation(&summand, rewriter) {
+        summand = simpler;
     }
     summand
 }
 
 fn without_hidden_variables(prover: &Prover, mut summand: Summand) -> Summand {
+    let chained = chained_by_cases(&summand, prover.rewriter());
     for var in summand.vars.clone() {
         if !summand.payload().any(|term| term.mentions(&var))
+            && !keeps_its_name(&summand, &var, &chained, prover.rewriter())
             && let Ok(condition) = prover.exists(std::slice::from_ref(&var), &summand.condition)
         {
             summand.condition = condition;
@@ -119,8 +115,12 @@ fn without_hidden_variables(prover: &Prover, mut summand: Summand) -> Summand {
 /// On a disjunction whose every case fixes the same variable, as in `d == 1 || d == 5/2`.
 fn split_on_equations(summand: &Summand, rewriter: &Rewriter) -> Option<Vec<Summand>> {
     let parts = summand.condition.conjuncts();
+    // A search computes the whole numbers of a chain one after the other.
+    let chained = chained_by_cases(summand, rewriter);
     let fixes = |part: &Term, var: &Var| {
         !var.sort().is_finite()
+            && !part.is_literal()
+            && !(var.sort().is_integer() && chained.contains(var))
             && part
                 .disjuncts()
                 .iter()

@@ -1,29 +1,36 @@
-//! A linear process in which one variable is the time of every step, and idling is one condition.
+//! A linear process in which one variable is the time of every step, and each component has one
+//! condition for its idling.
 
 use std::collections::BTreeSet;
 
-use tmcrl_base::number::Signs;
+use rustc_hash::FxHashSet;
+use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_process::Theory;
-use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Supply, Term, Var};
+use tmcrl_process::linear::{
+    Head, Idling, Label, LinearProcess, Next, Operand, OperandId, Structure, Summand,
+};
+use tmcrl_term::logic::{Prover, Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
-use super::readings::{Reading, descriptions};
-use crate::effort::MAX_PREMISE_CASES;
-use crate::idling::Idling;
+use super::readings::Reading;
+use crate::effort::{FEW_OPERANDS, MAX_PREMISE_CASES};
+use crate::merge::{idling_of, keep_running};
 
 pub struct System {
-    /// Only actions, none with a time. Each can happen where its condition and the deadline hold.
+    /// Only actions, none with a time, and none that terminates. Each can happen where its condition
+    /// and all deadlines hold. It has at least one operand, whose idle predicates are not used.
     pub process: LinearProcess,
     /// The present time.
     pub now: Var,
-    /// The process can idle until `now`.
-    pub deadline: Term,
+    /// Each operand can idle until `now`, for some values of the `unsolved` variables.
+    pub deadlines: Table<OperandId, Term>,
+    pub unsolved: BTreeSet<Var>,
     /// What queries ask for, and then what describes a state.
     pub readings: Vec<Reading>,
     pub timing: Timing,
+    pub structure: Structure,
     pub rewriter: Rewriter,
     pub variables: Supply,
 }
@@ -32,70 +39,102 @@ impl System {
     pub fn of(
         theory: &Theory,
         mut process: LinearProcess,
-        mut readings: Vec<Reading>,
+        readings: Vec<Reading>,
         timing: Timing,
+        structure: Structure,
     ) -> Result<Self, Diagnostic> {
         let prover = &theory.prover;
+        let rewriter = theory.rewriter();
+        if process
+            .actions()
+            .filter_map(Summand::name)
+            .any(|name| name.actions().len() > 1)
+        {
+            return Err(Diagnostic::limit(
+                "a step has several actions, and an edge of the model has one",
+            ));
+        }
         let now = prover.variables().declare("now", Sort::Time);
+        if process.header.operands.is_empty() {
+            make_operand(prover, &mut process, timing, structure);
+        }
         // Without time, every sequence of actions can happen at time 0.
-        let (present, mut deadline) = match timing {
-            Timing::Timed => (now.term(), deadline(prover, &process.summands, &now)?),
-            Timing::Untimed => (Term::zero(), Term::truth(true)),
+        let present = if timing == Timing::Timed {
+            now.term()
+        } else {
+            Term::zero()
         };
-        let (marks, mut steps): (Vec<Summand>, Vec<Summand>) = process
+        let mut deadlines = Table::default();
+        let mut unsolved = BTreeSet::new();
+        for Operand { idling, .. } in process.header.operands.values_mut() {
+            let idling = std::mem::replace(idling, Idling::for_ever(prover.variables()));
+            deadlines.push(if timing == Timing::Timed {
+                idling.at(&present, rewriter)
+            } else {
+                Term::truth(true)
+            });
+            unsolved.extend(idling.vars);
+        }
+
+        let (marks, steps): (Vec<Summand>, Vec<Summand>) = process
             .summands
             .into_iter()
             .partition(|summand| summand.fault().is_some());
-        steps.retain(Summand::is_action);
-        process.summands = steps
-            .into_iter()
-            .map(|summand| happening_at(summand, &present, prover.rewriter()))
-            .collect();
-        // Every process can idle until 0, so the rules drop a time deadlock that idles no longer.
-        let start = prover.rewriter().replacing(&now, Term::zero());
-        let at_start = start.apply(&deadline);
-        let mut covered = process.summands.iter().filter(|summand| summand.is_covered);
-        if !covered.all(|summand| prover.entails(&start.apply(&summand.condition), &at_start)) {
-            deadline = deadline.or(&now.term().at_most(&Term::zero()));
-        }
         // A state with a fault is never overdue, or else nothing would come to its step.
-        if !deadline.is_true() {
+        if deadlines
+            .values()
+            .any(|deadline: &Term| !deadline.is_true())
+        {
             let has_fault = fault_on_arrival(prover, &marks)?;
-            deadline = Term::all(deadline.conjuncts().iter().map(|part| part.or(&has_fault)));
+            deadlines = deadlines.map(|deadline| {
+                Term::all(deadline.conjuncts().iter().map(|part| part.or(&has_fault)))
+            });
         }
-        // They come first, so that a search meets the fault before a step that has lost it.
-        process.summands.splice(
-            ..0,
-            marks
-                .into_iter()
-                .filter_map(|mark| failing_step(mark, &present, prover.rewriter())),
-        );
-        readings.extend(descriptions(&process.header));
+        let failing = marks
+            .into_iter()
+            .filter_map(|mark| failing_step(mark, &present, rewriter));
+        let steps = steps.into_iter().filter(Summand::is_action);
+        process.summands = failing
+            .chain(steps.map(|step| happening_at(step, &present, rewriter)))
+            .collect();
+
         let mut system = Self {
             process,
             now,
-            deadline,
+            deadlines,
+            unsolved,
             readings,
             timing,
-            rewriter: theory.rewriter().clone(),
+            structure,
+            rewriter: rewriter.clone(),
             variables: theory.variables().clone(),
         };
         system.shorten_guards();
         Ok(system)
     }
 
-    /// Drops from the conditions what the deadline says already.
+    /// Drops from the conditions what the deadlines say already.
     pub fn shorten_guards(&mut self) {
-        let known = self.deadline.conjuncts();
+        let known = FxHashSet::from_iter(self.deadlines.values().flat_map(Term::conjuncts));
         for summand in &mut self.process.summands {
             // A test without time may be what keeps the rewriter from a term that is stuck.
             let parts = summand.condition.conjuncts().iter();
             let has_data = summand.condition.has_data();
-            let is_kept = |part: &&Term| {
-                known.binary_search(part).is_err() || has_data && !part.mentions(&self.now)
-            };
+            let is_kept =
+                |part: &&Term| !known.contains(part) || has_data && !part.mentions(&self.now);
             summand.condition = Term::all(parts.filter(is_kept).cloned());
         }
+    }
+
+    /// Once guards speak of `now`, a stamp may no longer be read.
+    pub fn remove_unread(&mut self) {
+        let observed = self.observed().into_iter().map(|var| var.term());
+        self.process.header.observed = observed.chain(self.deadlines.values().cloned()).collect();
+        let read = self.process.influential();
+        self.process.header.observed.clear();
+        self.process.retain_parameters(|var| read.contains(var));
+        self.readings
+            .retain(|reading| reading.atom.is_some() || reading.value.variables().is_subset(&read));
     }
 
     /// The variables that queries read.
@@ -127,7 +166,7 @@ impl System {
             *summand = summand.substituted(substitution);
         }
         summands.retain(|summand| !summand.condition.is_false());
-        self.deadline = substitution.apply(&self.deadline);
+        self.deadlines = self.deadlines.map(|deadline| substitution.apply(deadline));
         for Reading {
             value, presence, ..
         } in &mut self.readings
@@ -167,20 +206,29 @@ impl System {
         self.substitute(&self.rewriter.substitution(backward));
     }
 
-    /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has
+    /// The condition of a step, with what the deadlines add to it at little cost. A disjunction has
     /// a case for each summand of its component, so it is left out if it is all, or long.
     pub fn premise(&self, summand: &Summand) -> Term {
-        let max_cases = if let Node::Or(_) = self.deadline.node() {
+        let is_one_disjunction =
+            matches!(self.deadlines.values().as_slice(), [only] if only.disjuncts().len() > 1);
+        let max_cases = if is_one_disjunction {
             1
         } else {
             MAX_PREMISE_CASES
         };
-        let known = self
-            .deadline
-            .conjuncts()
-            .iter()
-            .filter(|part| part.disjuncts().len() <= max_cases);
-        Term::all(known.chain([&summand.condition]).cloned())
+        let operands = if self.deadlines.len() <= FEW_OPERANDS {
+            self.deadlines.ids().collect()
+        } else {
+            summand.movers.clone()
+        };
+        let known = operands
+            .into_iter()
+            .flat_map(|operand| self.deadlines[operand].conjuncts());
+        let is_short = |part: &&Term| {
+            part.disjuncts().len() <= max_cases
+                && !self.unsolved.iter().any(|var| part.mentions(var))
+        };
+        Term::all(known.filter(is_short).chain([&summand.condition]).cloned())
     }
 
     /// An ordinary linear process that has all the steps of this one.
@@ -211,17 +259,54 @@ pub struct Change {
     pub backward: Term,
 }
 
-/// The bound variable that is the time of a summand, if it can take any time.
-fn free_time(summand: &Summand) -> Option<&Var> {
-    summand
-        .time
-        .as_ref()?
-        .as_var()
-        .filter(|var| summand.vars.contains(var) && !var.sort().is_integer())
+/// Makes a process that is no merge the only operand of one.
+fn make_operand(
+    prover: &Prover,
+    process: &mut LinearProcess,
+    timing: Timing,
+    structure: Structure,
+) {
+    let mut idling = Idling::for_ever(prover.variables());
+    if timing == Timing::Timed {
+        idling = idling_of(prover, process);
+        // Every process can idle until 0, so the rules drop a time deadlock that idles no longer.
+        let at_start = idling.at(&Term::zero(), prover.rewriter());
+        let may_start = |summand: &Summand| {
+            prover.entails(
+                &happening_at(summand.clone(), &Term::zero(), prover.rewriter()).condition,
+                &at_start,
+            )
+        };
+        if !process
+            .actions()
+            .filter(|summand| summand.is_covered && summand.fault().is_none())
+            .all(may_start)
+        {
+            idling.condition = idling
+                .condition
+                .or(&idling.until.term().at_most(&Term::zero()));
+        }
+    }
+    if structure == Structure::Product {
+        // A flag then says so, and the control state stays a variable.
+        process.header.finished = None;
+    }
+    let finished = keep_running(process, prover.variables());
+    let header = &mut process.header;
+    let operand = Operand {
+        name: header.name.clone(),
+        positions: 0..header.width(),
+        idling,
+        finished,
+    };
+    let id = header.operands.push(operand);
+    for summand in &mut process.summands {
+        summand.movers = vec![id];
+    }
 }
 
 fn happening_at(summand: Summand, present: &Term, rewriter: &Rewriter) -> Summand {
-    let mut timeless = match (free_time(&summand), &summand.time) {
+    let mut timeless = match (summand.free_time(), &summand.time) {
         (Some(var), _) => {
             let mut bound = summand.substituted(&rewriter.replacing(var, present.clone()));
             bound.vars.retain(|summed| summed != var);
@@ -253,9 +338,9 @@ fn fault_on_arrival(prover: &Prover, marks: &[Summand]) -> Result<Term, Diagnost
 /// arguments.
 fn failing_step(mark: Summand, present: &Term, rewriter: &Rewriter) -> Option<Summand> {
     let next = Next::Fault(mark.fault()?);
-    let action = mark.label().and_then(|label| label.action);
+    let name = mark.name().cloned().unwrap_or_default();
     let head = Head::Action(Label {
-        action,
+        name,
         arguments: Vec::new(),
     });
     Some(happening_at(
@@ -263,55 +348,4 @@ fn failing_step(mark: Summand, present: &Term, rewriter: &Rewriter) -> Option<Su
         present,
         rewriter,
     ))
-}
-
-fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Diagnostic> {
-    // Eliminating the time from the deadlock of a merge would multiply its components out.
-    let only_bounds_above = |summand: &&Summand| {
-        let Some(time) = free_time(summand).filter(|_| summand.vars.len() == 1) else {
-            return false;
-        };
-        summand
-            .condition
-            .literals()
-            .iter()
-            .all(|literal| !literal.mentions(time) || bounds_above(literal, time))
-    };
-    let (plain, others): (Vec<&Summand>, Vec<&Summand>) = summands
-        .iter()
-        .filter(|summand| !summand.is_covered && !summand.is_check())
-        .partition(only_bounds_above);
-    let idling = Idling::of(prover, others);
-    if let Some(var) = idling
-        .vars
-        .iter()
-        .find(|var| idling.condition.mentions(var))
-    {
-        let message = format!(
-            "how long the system can wait depends on a sum over `{}` that is not solved",
-            var.name()
-        );
-        return Err(Diagnostic::limit(message)
-            .help("keep conditions linear in the variables of sums, and bound integers"));
-    }
-    let plain = plain
-        .into_iter()
-        .map(|summand| happening_at(summand.clone(), &now.term(), prover.rewriter()).condition);
-    Ok(Term::any(
-        plain.chain([idling.at(&now.term(), prover.rewriter())]),
-    ))
-}
-
-fn bounds_above(literal: &Term, var: &Var) -> bool {
-    let Node::Compare(sum, signs) = literal.node() else {
-        return false;
-    };
-    let sign = sum
-        .coefficient(&var.term())
-        .and_then(|factor| factor.sign());
-    !literal.hides(var)
-        && matches!(
-            sign.map(|sign| signs.times(sign)),
-            Some(Signs::LESS | Signs::AT_MOST)
-        )
 }

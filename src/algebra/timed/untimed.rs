@@ -8,32 +8,44 @@ use std::rc::Rc;
 
 use tmcrl_model::{Model, Observed};
 use tmcrl_process::Theory;
-use tmcrl_process::linear::{Component, Parameter};
+use tmcrl_process::linear::{Component, Parameter, Structure};
 use tmcrl_term::logic::Var;
 
 use super::system::System;
-use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};
+use super::{Route, Translation, stamps, sums};
 use crate::error::{Error, unless_exhausted};
-use crate::graph::Sharing;
+use crate::lineariser::Sharing;
 use crate::lower::Times;
 
-/// Its sequences of actions include those of the timed model.
 pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
-    unless_exhausted(theory.prover.budget(), translate(theory, observed))
+    Translation::untimed(theory, observed, Structure::Components)?.model()
 }
 
-fn translate(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
-    let mut system = linear_system(theory, observed, Sharing::ExceptReals, Times::Dropped)?;
-    let stamps = timed_stamps(theory, observed).unwrap_or_default();
-    let parameters = system.process.header.parameters.iter();
-    let vars = parameters
-        .filter(|parameter| stamps.contains(&Identity::of(parameter)))
-        .map(|parameter| parameter.var.clone());
-    let vars = Vec::from_iter(vars);
-    read_as_any_value(&mut system, &vars);
-    let clocks = with_clocks(theory, &mut system)?;
-    let slots = slots::choose(&theory.prover, &mut system, &clocks)?;
-    Ok(emit::model(theory, &system, &clocks, &slots)?)
+impl Translation {
+    /// Its sequences of actions include those of the timed one.
+    pub fn untimed(
+        theory: &Rc<Theory>,
+        observed: &[Observed],
+        structure: Structure,
+    ) -> Result<Self, Error> {
+        let route = |times| Route {
+            observed,
+            structure,
+            sharing: Sharing::ExceptReals,
+            times,
+        };
+        let translate = || {
+            let mut system = route(Times::Dropped).system(theory)?;
+            let stamps = timed_stamps(theory, &route(Times::Kept)).unwrap_or_default();
+            let parameters = system.process.header.parameters.iter();
+            let stamped = parameters.filter(|parameter| stamps.contains(&Identity::of(parameter)));
+            let vars = Vec::from_iter(stamped.map(|parameter| parameter.var.clone()));
+            read_as_any_value(&mut system, &vars);
+            system.remove_unread();
+            Self::with_clocks(theory, system)?.with_slots()
+        };
+        unless_exhausted(theory.prover.budget(), translate())
+    }
 }
 
 /// What a parameter is known by in another linear form of the same specification.
@@ -56,9 +68,8 @@ impl Identity {
 
 /// A stamp that is missed here stays exact, which can cost the search its end but not its
 /// soundness.
-fn timed_stamps(theory: &Rc<Theory>, observed: &[Observed]) -> Result<BTreeSet<Identity>, Error> {
-    let mut system = linear_system(theory, observed, Sharing::ExceptReals, Times::Kept)?;
-    parameters::remove_unread(&mut system);
+fn timed_stamps(theory: &Rc<Theory>, route: &Route<'_>) -> Result<BTreeSet<Identity>, Error> {
+    let mut system = route.system(theory)?;
     sums::simplify(&theory.prover, &mut system)?;
     let identities = Vec::from_iter(system.process.header.parameters.iter().map(Identity::of));
     let stamps = stamps::find(&mut system, theory.prover.budget())?;

@@ -78,6 +78,18 @@ impl Diagnostic {
             })
     }
 
+    /// A limit becomes the reason for an `unknown`, which shows no source. So its message is given
+    /// its place, if it has one.
+    pub fn with_place_of_limit(mut self, sources: &Sources) -> Self {
+        if self.severity == Severity::Limit
+            && let Some(span) = self.span
+            && let Some((line, column)) = sources.position(span)
+        {
+            self.message += &format!(" ({}:{line}:{column})", sources.name(span.file));
+        }
+        self
+    }
+
     pub fn render(&self, sources: &Sources) -> String {
         let severity = match self.severity {
             Severity::Error | Severity::Limit => codespan::Severity::Error,

@@ -11,7 +11,7 @@ pub const NUMERAL_DIGITS: usize = 1_000;
 /// The size of a number that results from arithmetic on numerals.
 pub const NUMBER_BITS: u64 = 1 << 15;
 /// Components in one parallel composition, the copies of `par` included.
-pub const COMPONENTS: usize = 1_000;
+pub const COMPONENTS: usize = 2_000;
 /// The integers of a file of automata, counting every element of an array; and the locals of an edge.
 pub const INTEGERS: usize = 100_000;
 /// The clocks of a file of automata.

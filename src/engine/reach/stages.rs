@@ -171,6 +171,10 @@ impl<D: Domain> Dynamics<'_, D> {
                     if self.stepper.overdue == Overdue::Hurried {
                         acting.push(enabled);
                     }
+                    // Only now: `now == k` is no polyhedron for a whole `k`, but its past is.
+                    for part in &mut acting {
+                        domain.forget_choices(part)?;
+                    }
                     dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
                 }
                 Ok::<(), Abort>(())
@@ -179,6 +183,7 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// Valuations at which a step's guard holds and its target accepts it, with all those of `set`.
+    /// They still have the choices of the step.
     fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Abort> {
         let mut parts = self.domain.select(set, &step.guard, &step.source)?;
         if parts.is_empty() {
@@ -203,9 +208,7 @@ impl<D: Domain> Dynamics<'_, D> {
                 }
             }
         }
-        for part in &mut parts {
-            self.domain.forget_choices(part)?;
-        }
+
         Ok(parts)
     }
 

@@ -6,6 +6,17 @@ use tmcrl_process::Spec;
 
 /// A component of a DEVS model is named by a suffix of its path. For any other, the name is the path.
 pub fn component_paths(spec: &Spec, model: &Model) -> Table<ComponentId, String> {
+    if let Some(init) = &spec.init {
+        // The whole is a group around its operands, unless it is the only one.
+        let whole = spec.system_name(init);
+        return model.components.map(|component| {
+            if component.name == whole {
+                whole.clone()
+            } else {
+                format!("{whole}.{}", component.name)
+            }
+        });
+    }
     let instances = spec
         .devs_init
         .iter()

@@ -110,6 +110,21 @@ impl Walk<'_> {
                 self.0.name(Namespace::Behaviour, name);
                 self.exprs(arguments);
             }
+            ProcessKind::Update(name, updates) => {
+                self.0.name(Namespace::Behaviour, name);
+                for (formal, value) in updates {
+                    self.0.name(Namespace::Data, formal);
+                    self.expr(value);
+                }
+            }
+            ProcessKind::Allow(allowed, _) => {
+                self.names(Namespace::Behaviour, allowed.iter_mut().flatten())
+            }
+            ProcessKind::Comm(rules, _) => {
+                for (left, result) in rules {
+                    self.names(Namespace::Behaviour, left.iter_mut().chain([result]));
+                }
+            }
             ProcessKind::At(_, expr) | ProcessKind::Conditional(_, expr, _) => self.expr(expr),
             ProcessKind::Sum(bindings, _) => self.bindings(bindings),
             ProcessKind::Par(index, range, _) => {

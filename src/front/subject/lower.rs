@@ -12,13 +12,17 @@ use super::{Formalism, Losses, Subject, no_real_time};
 use crate::devs;
 use crate::equations::write::Speller;
 
-type LowerEquations = fn(&Rc<Theory>, &[Observed]) -> Result<Model, Vec<Diagnostic>>;
+use tmcrl_process::linear::Structure;
+/// Makes the model of process equations that have been through the algebra, as often as it is called.
+pub type Translated = Rc<dyn Fn() -> Result<Model, Vec<Diagnostic>>>;
+
+type Translate = fn(&Rc<Theory>, &[Observed], Structure) -> Result<Translated, Vec<Diagnostic>>;
 
 /// What lowering needs of the process algebra. Neither member depends on the other, so whoever loads
 /// a system supplies these.
 pub struct Algebra {
-    pub timed_model: LowerEquations,
-    pub untimed_model: LowerEquations,
+    pub timed: Translate,
+    pub untimed: Translate,
     pub invariant_of: fn(&Prover, &invariant::System) -> Term,
 }
 
@@ -51,43 +55,77 @@ impl Subject {
         observed: &[Observed],
         variant: &Variant,
     ) -> Result<System, Vec<Diagnostic>> {
-        let mut system = self.lowered(theory, observed, variant)?;
+        let translated = self.translated(theory, observed, variant, Structure::Components)?;
+        self.for_search(theory, translated.as_ref(), variant)
+    }
+
+    pub(super) fn for_search(
+        &self,
+        theory: &Rc<Theory>,
+        translated: Option<&Translated>,
+        variant: &Variant,
+    ) -> Result<System, Vec<Diagnostic>> {
+        let mut system = self.modelled(theory, translated, variant)?;
         system.model.halve_long_disjunctions();
         Ok(system)
     }
 
-    /// The system with its conditions as they are written, for output.
+    /// The system with its conditions as they are written, for output. Process equations are one
+    /// automaton, in which each action is one event.
     pub fn lowered(
         &self,
         theory: &Rc<Theory>,
         observed: &[Observed],
         variant: &Variant,
     ) -> Result<System, Vec<Diagnostic>> {
-        let mut remarks = Vec::new();
-        let mut model = match &self.formalism {
+        let translated = self.translated(theory, observed, variant, Structure::Product)?;
+        self.modelled(theory, translated.as_ref(), variant)
+    }
+
+    /// `None` unless the system is process equations.
+    pub(super) fn translated(
+        &self,
+        theory: &Rc<Theory>,
+        observed: &[Observed],
+        variant: &Variant,
+        structure: Structure,
+    ) -> Result<Option<Translated>, Vec<Diagnostic>> {
+        let translate = match &self.formalism {
             Formalism::Processes | Formalism::OwnTime(_) if self.spec.init.is_none() => {
                 let message = "there is no `init`, so there is no system to run";
                 return Err(vec![Diagnostic::error(None, message)]);
             }
-            Formalism::Processes | Formalism::OwnTime(_) if variant.untimed => {
-                (self.algebra.untimed_model)(theory, observed)?
-            }
+            Formalism::Processes | Formalism::OwnTime(_) if variant.untimed => self.algebra.untimed,
             Formalism::OwnTime(spec) => {
                 return Err(vec![no_real_time(spec).help(
                     "`--untimed` drops `@` and `<<`, `linearise` keeps them, and a `.tmcrl` file has real time",
                 )]);
             }
-            Formalism::Processes => (self.algebra.timed_model)(theory, observed)?,
-            Formalism::Devs => devs::lower(theory, self.algebra.invariant_of)?,
-            Formalism::Automata(automata) => automata.lower(),
-            Formalism::Net(net) if variant.untimed => {
+            Formalism::Processes => self.algebra.timed,
+            Formalism::Devs | Formalism::Automata(_) | Formalism::Net(_) => return Ok(None),
+        };
+        translate(theory, observed, structure).map(Some)
+    }
+
+    fn modelled(
+        &self,
+        theory: &Rc<Theory>,
+        translated: Option<&Translated>,
+        variant: &Variant,
+    ) -> Result<System, Vec<Diagnostic>> {
+        let mut remarks = Vec::new();
+        let mut model = match (translated, &self.formalism) {
+            (Some(make_model), _) => make_model()?,
+            (None, Formalism::Automata(automata)) => automata.lower(),
+            (None, Formalism::Net(net)) if variant.untimed => {
                 remarks = Vec::from_iter(net.untimed_caveat());
                 net.untimed().lower(&[])
             }
-            Formalism::Net(net) => {
+            (None, Formalism::Net(net)) => {
                 net.check_size().map_err(|error| vec![error])?;
                 net.lower(&[])
             }
+            (None, _) => devs::lower(theory, self.algebra.invariant_of)?,
         };
         variant.losses.check(&model)?;
         variant.losses.apply(&mut model);

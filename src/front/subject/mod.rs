@@ -4,6 +4,7 @@
 mod load;
 mod losses;
 mod lower;
+mod queries;
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -15,7 +16,8 @@ use tmcrl_process::{Claim, ProcessId, Theory};
 
 pub use self::load::{Language, Loaded, ValueSetting, load};
 pub use self::losses::{Losses, messages};
-pub use self::lower::{Algebra, System, Variant};
+pub use self::lower::{Algebra, System, Translated, Variant};
+pub use self::queries::Queries;
 use crate::automata::Automata;
 use crate::devs;
 use crate::equations::{Source, check};

@@ -80,6 +80,9 @@ pub struct Index {
     pub exits: Table<ComponentId, Table<LocationId, Exits>>,
     /// Those without a strong part.
     pub loose_syncs: Vec<SyncId>,
+    /// The edges that move alone and mark a fault. A step beside one may have lost its fault, so they
+    /// are tried before all others.
+    pub failing: Vec<EdgeId>,
 }
 
 impl Index {
@@ -106,7 +109,12 @@ impl Index {
                     .push((id, last));
             }
         }
+        let mut failing = Vec::new();
         for (id, edge) in model.edges.iter().filter(|(id, _)| is_alone[*id]) {
+            if edge.rule.fails() {
+                failing.push(id);
+                continue;
+            }
             let from_source = &mut exits[edge.component][edge.source];
             match edge
                 .rule
@@ -115,8 +123,7 @@ impl Index {
                 .iter()
                 .find(|test| matches!(test, Int::Is(..)))
             {
-                // The edges that mark faults must be tried before those that they stand beside.
-                Some(Int::Is(slot, value)) if !edge.rule.fails() => from_source
+                Some(Int::Is(slot, value)) => from_source
                     .keyed
                     .entry(*slot)
                     .or_default()
@@ -132,6 +139,10 @@ impl Index {
                 from_here.nonzero = NonzeroIndex::new(model, &from_here.alone).map(Box::new);
             }
         }
-        Self { exits, loose_syncs }
+        Self {
+            exits,
+            loose_syncs,
+            failing,
+        }
     }
 }

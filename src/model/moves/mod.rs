@@ -232,6 +232,12 @@ impl<'a> Stepper<'a> {
             is_committed,
             choices: 0,
         };
+        for &id in &self.index.failing {
+            let edge = &self.edges[id];
+            if self.components[edge.component].location_id(source) == edge.source {
+                walk.with_edge(id, Next::Offer)?;
+            }
+        }
         for (component, exits) in self.components.values().zip(self.index.exits.values()) {
             let exits = &exits[component.location_id(source)];
             let keyed = exits

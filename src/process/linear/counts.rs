@@ -15,7 +15,8 @@ impl Counts {
     pub fn of(process: &LinearProcess) -> Self {
         Self {
             actions: process.actions().count(),
-            deadlocks: process.deadlocks().count(),
+            deadlocks: process.deadlocks().count()
+                + usize::from(!process.header.operands.is_empty()),
         }
     }
 }

@@ -3,20 +3,28 @@
 
 mod counts;
 mod generated;
+mod idling;
+mod label;
+mod operand;
 mod summand;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use tmcrl_base::table_indices;
-use tmcrl_term::logic::{Prover, Sort, Supply, Term, Var};
+use rustc_hash::FxHashMap;
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_term::logic::{Prover, Sort, Substitution, Supply, Term, Var};
 
 use crate::invariant::Invariant;
+
 pub use counts::Counts;
 pub use generated::{DataType, Generated};
-pub use summand::{Call, Check, Head, Label, Next, Standing, Summand, Updates};
+pub use idling::Idling;
+pub use label::{Label, LabelPart};
+pub use operand::{Operand, OperandId, Share, Structure, SynchronisationId};
+pub use summand::{Call, Check, Head, Next, Summand, Updates};
 
-table_indices!(EquationId, InvariantId, SubjectId);
+table_indices!(EquationId, SubjectId);
 
 #[derive(Clone)]
 pub struct LinearProcess {
@@ -38,6 +46,14 @@ pub struct Header {
     pub is_untimed: bool,
     /// What has been proved of all reachable states.
     pub invariant: Option<Rc<Invariant>>,
+    /// If there are any, the process is their merge, with no idle predicate multiplied out. Its
+    /// body is then `(summands + delta) << d`, where `d` idles as long as all operands can, and it
+    /// terminates with the step after which all of them have finished.
+    pub operands: Table<OperandId, Operand>,
+    /// The parameters that were replaced by their values. They still tell components apart.
+    pub constants: Vec<Parameter>,
+    /// Terms over the parameters whose values a query reads, and so no theorem may change.
+    pub observed: Vec<Term>,
 }
 
 #[derive(Clone)]
@@ -78,6 +94,9 @@ impl Header {
             is_well_timed: false,
             is_untimed: false,
             invariant: None,
+            operands: Table::default(),
+            constants: Vec::new(),
+            observed: Vec::new(),
         }
     }
 
@@ -93,6 +112,63 @@ impl Header {
             .iter()
             .map(|parameter| parameter.initial.clone())
             .collect()
+    }
+
+    /// The parameters, and the constants that once were, component by component.
+    pub fn original_parameters(&self) -> Vec<&Parameter> {
+        let mut all = Vec::from_iter(self.parameters.iter().chain(&self.constants));
+        all.sort_by_key(|parameter| parameter.component.position);
+        all
+    }
+
+    /// The number of components.
+    pub fn width(&self) -> usize {
+        let parameters = self.parameters.iter().chain(&self.constants);
+        let of_parameters = parameters.map(|parameter| parameter.component.position + 1);
+        let of_operands = self.operands.values().map(|operand| operand.positions.end);
+        of_parameters.chain(of_operands).max().unwrap_or(1)
+    }
+
+    /// The operand that alone assigns each parameter. Without operands, all have the first.
+    pub fn owners(&self) -> FxHashMap<Var, OperandId> {
+        let operands = self.operands.values().as_slice();
+        let owner = |parameter: &Parameter| {
+            let position = parameter.component.position;
+            let index = operands.partition_point(|operand| operand.positions.end <= position);
+            (parameter.var.clone(), OperandId::new(index))
+        };
+        self.parameters.iter().map(owner).collect()
+    }
+
+    pub fn idlings(&self) -> impl Iterator<Item = &Idling> {
+        self.operands.values().map(|operand| &operand.idling)
+    }
+
+    /// Whether an operand may keep the others from acting.
+    pub fn has_idlings(&self) -> bool {
+        self.idlings().any(|idling| !idling.condition.is_true())
+    }
+
+    /// The variables that are read outside the summands.
+    pub fn read_variables(&self) -> BTreeSet<Var> {
+        let mut read = BTreeSet::new();
+        for operand in self.operands.values() {
+            operand.idling.condition.collect_variables(&mut read);
+            if let Some((var, _)) = &operand.finished {
+                read.insert(var.clone());
+            }
+        }
+        for term in &self.observed {
+            term.collect_variables(&mut read);
+        }
+        read
+    }
+
+    fn substitute(&mut self, substitution: &Substitution) {
+        for operand in self.operands.values_mut() {
+            operand.idling = operand.idling.substituted(substitution);
+        }
+        self.observed = substitution.apply_all(&self.observed);
     }
 
     /// Adds a parameter of our own, beside the last one.
@@ -135,7 +211,16 @@ impl LinearProcess {
     }
 
     pub fn is_timed(&self) -> bool {
-        self.summands.iter().any(|summand| summand.time.is_some())
+        self.header.has_idlings() || self.summands.iter().any(|summand| summand.time.is_some())
+    }
+
+    /// The symbols in its summands and its idle predicates.
+    pub fn size(&self) -> u64 {
+        let idlings = self
+            .header
+            .idlings()
+            .map(|idling| u64::from(idling.condition.size()));
+        self.summands.iter().map(Summand::size).chain(idlings).sum()
     }
 
     pub fn assigned(&self) -> BTreeSet<Var> {
@@ -146,33 +231,36 @@ impl LinearProcess {
             .collect()
     }
 
-    /// The parameters that can influence a step, now or later, with other variables among them.
+    /// The parameters that can influence a step or an observed term, now or later, with other
+    /// variables among them.
     pub fn influential(&self) -> BTreeSet<Var> {
-        self.influencing(BTreeSet::new())
+        let mut read = self.header.read_variables();
+        let mut values = FxHashMap::<&Var, Vec<&Term>>::default();
+        for summand in &self.summands {
+            summand.collect_visible(&mut read);
+            for (var, value) in summand.next.updates() {
+                values.entry(var).or_default().push(value);
+            }
+        }
+        let mut pending = Vec::from_iter(read.iter().cloned());
+        while let Some(var) = pending.pop() {
+            for value in values.remove(&var).unwrap_or_default() {
+                pending.extend(
+                    value
+                        .variables()
+                        .into_iter()
+                        .filter(|new| read.insert(new.clone())),
+                );
+            }
+        }
+        read
     }
 
-    /// Those that can influence a step or one of the variables in `read`.
-    pub fn influencing(&self, mut read: BTreeSet<Var>) -> BTreeSet<Var> {
-        for summand in self.summands.iter() {
-            summand.collect_visible(&mut read);
-        }
-        let mut updates: Vec<(&Var, &Term)> = self
-            .summands
-            .iter()
-            .flat_map(|summand| summand.next.updates())
-            .collect();
-        loop {
-            let before = updates.len();
-            updates.retain(|(var, value)| {
-                let is_read = read.contains(*var);
-                if is_read {
-                    value.collect_variables(&mut read);
-                }
-                !is_read
-            });
-            if updates.len() == before {
-                return read;
-            }
+    /// Substitutes wherever a parameter is read.
+    pub fn substitute(&mut self, substitution: &Substitution) {
+        self.header.substitute(substitution);
+        for summand in &mut self.summands {
+            *summand = summand.substituted(substitution);
         }
     }
 
@@ -182,6 +270,9 @@ impl LinearProcess {
             .parameters
             .retain(|parameter| keep(&parameter.var));
         self.header.finished.take_if(|(var, _)| !keep(var));
+        for operand in self.header.operands.values_mut() {
+            operand.finished.take_if(|(var, _)| !keep(var));
+        }
         for summand in &mut self.summands {
             if let Next::Again(updates) = &mut summand.next {
                 updates.retain(|var, _| keep(var));
@@ -196,9 +287,16 @@ impl LinearProcess {
         for (parameter, var) in header.parameters.iter_mut().zip(vars) {
             parameter.var = var.clone();
         }
-        header.finished = header
-            .finished
-            .and_then(|(var, value)| Some((renaming.get(&var)?.as_var()?.clone(), value)));
+        header.substitute(&renaming);
+        let of_operands = header
+            .operands
+            .values_mut()
+            .map(|operand| &mut operand.finished);
+        for (var, _) in of_operands.chain([&mut header.finished]).flatten() {
+            if let Some(new) = renaming.get(var).and_then(Term::as_var) {
+                *var = new.clone();
+            }
+        }
         Self {
             header,
             summands: self

@@ -6,8 +6,9 @@ use tmcrl_base::source::Span;
 use tmcrl_term::logic::{Prover, Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::{DataFault, Rewriter};
 
-use super::{EquationId, InvariantId};
-use crate::ActionId;
+use super::EquationId;
+use crate::MultiAction;
+use crate::linear::{Label, OperandId, Share};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand {
@@ -21,7 +22,13 @@ pub struct Summand {
     pub is_covered: bool,
     /// The call whose negative argument makes this summand end in `delta@0`.
     pub refused_call: Option<Span>,
-    pub standing: Standing,
+    /// What the calls that the action starts write to the records of observed parameters, in order.
+    /// In a linear process these are among the updates.
+    pub records: Vec<(Var, Term)>,
+    /// In a merge, the operands that take part, in increasing order.
+    pub movers: Vec<OperandId>,
+    /// In a merge, if it is only one operand's share in a step.
+    pub share: Option<Share>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,13 +37,6 @@ pub enum Head {
     Deadlock,
     /// Behaves as `delta@0`, and carries a condition along so that its reachability can be asked.
     Check(Check),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Label {
-    /// `None` for `tau`.
-    pub action: Option<ActionId>,
-    pub arguments: Vec<Term>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,17 +71,6 @@ pub struct Call {
     pub arguments: Vec<Term>,
     /// Where the call stands, if an argument might be negative against its sort.
     pub risk: Option<Span>,
-}
-
-/// How the rules are to treat a summand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Standing {
-    Plain,
-    /// One of the pairs of theorem B.2, to be left as it is.
-    Verbatim,
-    /// It stands for `summand <| I |> delta@0`, and has yet to be simplified with I.
-    Entering(InvariantId),
-    Under(InvariantId),
 }
 
 impl Next {
@@ -150,7 +139,9 @@ impl Summand {
             next: Next::TERMINATE,
             is_covered: false,
             refused_call: None,
-            standing: Standing::Plain,
+            records: Vec::new(),
+            movers: Vec::new(),
+            share: None,
         }
     }
 
@@ -160,6 +151,11 @@ impl Summand {
         } else {
             None
         }
+    }
+
+    /// The name of its label, if it is an action.
+    pub fn name(&self) -> Option<&MultiAction> {
+        self.label().map(|label| &label.name)
     }
 
     pub fn is_action(&self) -> bool {
@@ -197,6 +193,7 @@ impl Summand {
             head: Head::Deadlock,
             next: Next::TERMINATE,
             refused_call: None,
+            records: Vec::new(),
             ..self.clone()
         }
     }
@@ -215,6 +212,12 @@ impl Summand {
         self.time.get_or_insert_with(fresh).clone()
     }
 
+    /// The bound variable that is its time, if that can take any time.
+    pub fn free_time(&self) -> Option<&Var> {
+        let time = self.time.as_ref()?.as_var()?;
+        (self.vars.contains(time) && !time.sort().is_integer()).then_some(time)
+    }
+
     /// The condition under which the summand acts no earlier than `earliest`, or idles until then.
     pub fn reaches(&self, earliest: &Term) -> Term {
         match (&self.head, &self.time) {
@@ -223,7 +226,7 @@ impl Summand {
         }
     }
 
-    /// The arguments of the action and of what comes next.
+    /// The arguments of the action and of what comes next, and what it records.
     pub fn payload(&self) -> impl Iterator<Item = &Term> {
         let calls = if let Next::Calls(calls) = &self.next {
             calls.as_slice()
@@ -234,6 +237,7 @@ impl Summand {
         arguments
             .chain(calls.iter().flat_map(|call| &call.arguments))
             .chain(self.next.updates().map(|(_, value)| value))
+            .chain(self.records.iter().map(|(_, value)| value))
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
@@ -285,7 +289,7 @@ impl Summand {
             condition: substitution.apply(&self.condition),
             head: match &self.head {
                 Head::Action(label) => Head::Action(Label {
-                    action: label.action,
+                    name: label.name.clone(),
                     arguments: substitution.apply_all(&label.arguments),
                 }),
                 other => other.clone(),
@@ -305,6 +309,12 @@ impl Summand {
                 ),
                 other => other.clone(),
             },
+            records: self
+                .records
+                .iter()
+                .map(|(record, value)| (record.clone(), substitution.apply(value)))
+                .collect(),
+            movers: self.movers.clone(),
             ..*self
         }
     }

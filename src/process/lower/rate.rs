@@ -7,10 +7,7 @@ use tmcrl_base::operator::Binary;
 
 use super::data::Abbreviation;
 use crate::effort::MAX_RATE_LOOKUP_DEPTH;
-use crate::{
-    Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, ProcessKind, Query, Sort,
-    Spec,
-};
+use crate::{Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, Query, Sort, Spec};
 
 /// The part of a specification that some work is about. The rest has no say in its rate.
 #[derive(Default)]
@@ -115,8 +112,8 @@ impl<'a> Focus<'a> {
         for process in &self.processes {
             process.visit(&mut |part| {
                 self.exprs.extend(part.data());
-                if let ProcessKind::Call(_, arguments) = &part.kind {
-                    self.arguments.extend(arguments);
+                if part.callee().is_some() {
+                    self.arguments.extend(part.data());
                 }
             });
         }

@@ -1,6 +1,7 @@
 //! A specification whose names are resolved and whose sorts are checked.
 
 mod expr;
+mod multi_action;
 mod process;
 
 use std::collections::BTreeMap;
@@ -12,7 +13,8 @@ use tmcrl_base::{Table, table_indices};
 use crate::{ObservableId, ProcessId, Query, devs};
 
 pub use expr::{Expr, ExprKind};
-pub use process::{Process, ProcessKind, Relabelling};
+pub use multi_action::{MultiAction, Relabelling};
+pub use process::{Process, ProcessKind};
 
 table_indices!(
     SortId,
@@ -69,6 +71,9 @@ pub struct Conventions {
     /// The specification declares `Time` itself. That is `Sort::Time`, and its `time0` is the
     /// number 0, but all that is known of that time is its order.
     pub has_own_time: bool,
+    /// A merge joins any steps of its operands into one multi-action, as in mCRL2, and makes no use
+    /// of `communications`.
+    pub has_multi_actions: bool,
     /// How false and true are written, in that order.
     pub truth_names: [&'static str; 2],
 }
@@ -81,6 +86,7 @@ impl Default for Conventions {
             eq_is_equality: false,
             resets_dead_parameters: false,
             has_own_time: false,
+            has_multi_actions: false,
             truth_names: ["false", "true"],
         }
     }
@@ -216,11 +222,40 @@ pub enum ClaimKind {
         formals: Vec<LocalId>,
         equations: Vec<[Process; 2]>,
         when: Option<Expr>,
+        /// The positions of the `equal` claims that it uses. None of them comes to use it in turn.
+        lemmas: Vec<usize>,
     },
     Query(Query<Expr>),
 }
 
+impl Claim {
+    /// The positions of the claims that it names after `using`.
+    pub fn lemmas(&self) -> &[usize] {
+        match &self.kind {
+            ClaimKind::Equal { lemmas, .. } => lemmas,
+            ClaimKind::Invariant { .. } | ClaimKind::Query(_) => &[],
+        }
+    }
+}
+
 impl Spec {
+    /// The position of a claim, and those of all that it comes to use. Each is after its lemmas.
+    pub fn with_its_lemmas(&self, position: usize) -> IndexSet<usize> {
+        let mut ordered = IndexSet::new();
+        let mut pending = vec![position];
+        while let Some(&claim) = pending.last() {
+            let mut lemmas = self.claims[claim].lemmas().iter();
+            match lemmas.find(|lemma| !ordered.contains(*lemma)) {
+                Some(&lemma) => pending.push(lemma),
+                None => {
+                    ordered.insert(claim);
+                    pending.pop();
+                }
+            }
+        }
+        ordered
+    }
+
     /// All that queries need to know of a model in another formalism.
     pub fn observing(
         observables: Table<ObservableId, Observable>,
@@ -250,6 +285,21 @@ impl Spec {
             found.extend(self.processes[id].body.callees());
         }
         found.into_iter().collect()
+    }
+
+    /// What the whole of `system` is called: the process that it calls, or else a name that is free.
+    pub fn system_name(&self, system: &Process) -> String {
+        if let Some(id) = system.callee() {
+            return self.processes[id].name.clone();
+        }
+        let processes = self.processes.values().map(|process| &process.name);
+        let taken =
+            Vec::from_iter(processes.chain(self.actions.values().map(|action| &action.name)));
+        let mut name = "System".to_owned();
+        while taken.contains(&&name) {
+            name.push('\'');
+        }
+        name
     }
 
     pub fn sort_name(&self, sort: Sort) -> &str {

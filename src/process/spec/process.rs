@@ -5,6 +5,7 @@ use tmcrl_base::source::Span;
 use tmcrl_term::query::ProcessId;
 
 use super::{ActionId, Expr, LocalId};
+use crate::{Relabelling, Spec};
 
 #[derive(Clone, Debug)]
 pub struct Process {
@@ -18,6 +19,8 @@ pub enum ProcessKind {
     Tau,
     Action(ActionId, Vec<Expr>),
     Call(ProcessId, Vec<Expr>),
+    /// A call of the enclosing equation that gives these formals new values, and keeps the others.
+    Update(ProcessId, Vec<LocalId>, Vec<Expr>),
     At(Box<Process>, Expr),
     Sequence(Vec<Process>),
     /// `p << q`.
@@ -32,18 +35,11 @@ pub enum ProcessKind {
     Relabel(Relabelling, Box<Process>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Relabelling {
-    Encap(Vec<ActionId>),
-    Hide(Vec<ActionId>),
-    Rename(Vec<(ActionId, ActionId)>),
-}
-
 impl Process {
     pub fn parts(&self) -> &[Self] {
         use ProcessKind::*;
         match &self.kind {
-            Delta | Tau | Action(..) | Call(..) => &[],
+            Delta | Tau | Action(..) | Call(..) | Update(..) => &[],
             At(p, _) | Sum(_, p) | Par(_, _, p) | Relabel(_, p) => std::slice::from_ref(p),
             Before(both) | Merge(_, both) | Conditional(_, both) => both.as_slice(),
             Sequence(parts) | Choice(parts) => parts,
@@ -54,9 +50,26 @@ impl Process {
     pub fn data(&self) -> &[Expr] {
         use ProcessKind::*;
         match &self.kind {
-            Action(_, arguments) | Call(_, arguments) => arguments,
+            Action(_, arguments) | Call(_, arguments) | Update(_, _, arguments) => arguments,
             At(_, expr) | Conditional(expr, _) => std::slice::from_ref(expr),
             Par(_, range, _) => range.as_slice(),
+            _ => &[],
+        }
+    }
+
+    /// The process that it calls, if it is a call.
+    pub fn callee(&self) -> Option<ProcessId> {
+        match self.kind {
+            ProcessKind::Call(id, _) | ProcessKind::Update(id, ..) => Some(id),
+            _ => None,
+        }
+    }
+
+    /// The formals to which a call hands its `data`.
+    pub fn receivers<'a>(&'a self, spec: &'a Spec) -> &'a [LocalId] {
+        match &self.kind {
+            ProcessKind::Call(id, _) => &spec.processes[*id].formals,
+            ProcessKind::Update(_, formals, _) => formals,
             _ => &[],
         }
     }
@@ -80,7 +93,7 @@ impl Process {
     pub(crate) fn callees(&self) -> Vec<ProcessId> {
         let mut callees = Vec::new();
         self.visit(&mut |process| {
-            if let ProcessKind::Call(id, _) = process.kind {
+            if let Some(id) = process.callee() {
                 callees.push(id);
             }
         });

@@ -15,7 +15,7 @@ fn step_heading(number: usize, rule: &str, gloss: &str) -> Html {
 pub fn proof(steps: &[ProofStep]) -> Html {
     let step = |(number, step): (usize, &ProofStep)| {
         let body = Html::block(&(proof_lines(step) + &step.equations));
-        Html::folded(step_heading(number, step.rule, &step.summary), body)
+        Html::folded(step_heading(number, &step.rule, &step.summary), body)
     };
     (1..).zip(steps).map(step).collect()
 }
@@ -28,7 +28,7 @@ pub fn derivation(steps: &[DerivationStep]) -> Html {
             .map(|counts| counts.to_string())
             .unwrap_or_default();
         Html::folded(
-            step_heading(number, step.rule, &counts),
+            step_heading(number, &step.rule, &counts),
             Html::block(&derivation_step(step)),
         )
     };

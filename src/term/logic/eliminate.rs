@@ -3,7 +3,7 @@
 
 use tmcrl_base::number::Signs;
 
-use super::integer_bounds::{constant_range, integer_shadow, period};
+use super::integer_bounds::{constant_range, integer_shadow, period, whole_ends};
 use super::real_bounds::{fourier_motzkin, virtual_substitution};
 use super::{Fact, Node, Obstacle, Outcome, Prover, Sort, Term, Var};
 use crate::effort::{
@@ -166,7 +166,13 @@ impl Prover {
             if bound.rate().is_some() || !bound.variables().iter().all(is_bound_here) {
                 return Err(obstacle);
             }
-            match self.solve(&bound) {
+            // Only trial finds a value that rewrite rules are about.
+            let outcome = if bound.has_data() {
+                self.search(&bound)
+            } else {
+                self.solve(&bound)
+            };
+            match outcome {
                 Outcome::Sat(_) => Ok(Term::truth(true)),
                 Outcome::Unsat => Ok(Term::truth(false)),
                 Outcome::Unknown(obstacle) => Err(obstacle),
@@ -220,6 +226,11 @@ impl Prover {
         }
         let exact = is_linear.then(|| integer_shadow(var, body)).flatten();
         let exact = exact.or_else(|| constant_range(var, body).map(try_values));
+        let exact = exact.or_else(|| {
+            let ends = whole_ends(var, body).filter(|_| is_linear)?;
+            let at_end = |end: Term| var.sort().admits(&end).and(&try_values(vec![end]));
+            Some(Term::any(ends.into_iter().map(at_end)))
+        });
         exact
             .or_else(|| self.eliminate_by_remainder(var, body))
             .ok_or_else(|| {

@@ -39,6 +39,29 @@ impl Rewriter {
         Some((value, proviso))
     }
 
+    /// For a disjunction whose every case fixes `var`, a term that has the value of the first case
+    /// that can hold. That is what `var == if(c, a, b)` said, before it was split.
+    pub fn solve_by_cases(&self, var: &Var, disjunction: &Term) -> Option<Term> {
+        let mut solution = None;
+        for case in disjunction.disjuncts().iter().rev() {
+            let value = self
+                .solve_for(var, case)
+                .map(|(value, _)| value)
+                .or_else(|| {
+                    let mut inner = case
+                        .conjuncts()
+                        .iter()
+                        .filter(|part| !part.is_literal() && part.mentions(var));
+                    inner.find_map(|part| self.solve_by_cases(var, part))
+                })?;
+            let holds = || self.replacing(var, value.clone()).apply(case);
+            solution = Some(solution.map_or(value.clone(), |otherwise| {
+                Term::if_else(&holds(), &value, &otherwise)
+            }));
+        }
+        solution
+    }
+
     fn solve_conjunct(&self, var: &Var, conjunct: &Term) -> Option<Solution> {
         let is_var = |term: &Term| term.as_var() == Some(var);
         let value = match (conjunct.node(), var.sort()) {

@@ -96,3 +96,12 @@ pub fn constant_range(var: &Var, body: &Term) -> Option<Vec<Term>> {
     (var.sort().is_integer() && high.checked_sub(low)? < MAX_INTEGER_VALUES)
         .then(|| (low..=high).map(Term::number).collect())
 }
+
+/// The bounds of one side, if all of those are whole numbers. The tightest is then a solution if
+/// there is any, even where the other side has reals.
+pub fn whole_ends(var: &Var, body: &Term) -> Option<Vec<Term>> {
+    let sides = integer_bounds(var, body).into_iter();
+    sides
+        .filter_map(|side| side.into_iter().collect::<Option<Vec<_>>>())
+        .find(|side| !side.is_empty())
+}

@@ -29,7 +29,7 @@ mod system;
 mod tests;
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, RwLock, RwLockReadGuard};
 
 use tmcrl_base::Budget;
 
@@ -59,14 +59,14 @@ pub struct Rewriter(Arc<Shared>);
 struct Shared {
     /// Its numbers for terms are those that all threads use.
     system: Mutex<RewriteSystem>,
-    replicas: Replicas,
+    replicas: RwLock<Replicas>,
 }
 
 impl Rewriter {
     pub fn new(semantics: Semantics, budget: &Budget) -> Self {
         Self(Arc::new(Shared {
             system: Mutex::new(RewriteSystem::new(semantics, budget)),
-            replicas: Replicas::default(),
+            replicas: RwLock::default(),
         }))
     }
 
@@ -76,6 +76,27 @@ impl Rewriter {
             .system
             .lock()
             .expect("no thread has panicked while it was rewriting")
+    }
+
+    fn replicas(&self) -> RwLockReadGuard<'_, Replicas> {
+        self.0
+            .replicas
+            .read()
+            .expect("no thread has panicked while it dropped the replicas")
+    }
+
+    /// Runs `work`, and then forgets all that it has rewritten. Neither the numbers of its terms nor
+    /// its programs may be used afterwards.
+    pub fn forgetting<T>(&self, work: impl FnOnce() -> T) -> T {
+        let before = self.system().clone();
+        let result = work();
+        *self.system() = before;
+        *self
+            .0
+            .replicas
+            .write()
+            .expect("no thread has panicked while it dropped the replicas") = Replicas::default();
+        result
     }
 
     /// The number of `term`, as it stands.
@@ -90,7 +111,7 @@ impl Rewriter {
 
     /// The memory that its terms take, on all threads.
     pub fn bytes(&self) -> usize {
-        self.system().terms.bytes() + self.0.replicas.bytes()
+        self.system().terms.bytes() + self.replicas().bytes()
     }
 }
 

@@ -3,11 +3,11 @@
 use tmcrl_base::Exhaustion;
 use tmcrl_base::source::{Diagnostic, limits};
 
-use super::Rewriter;
 use super::replica::{Needs, Worker};
 use super::report::Reporter;
 use super::store::TermId;
 use super::symbols::Template;
+use super::{Rewriter, is_computable};
 use crate::terms::{Term, Var};
 
 pub struct Program {
@@ -37,6 +37,25 @@ pub enum NoValue {
 }
 
 impl Rewriter {
+    /// All values of `var` that meet a condition without other variables, if the rules find them.
+    pub fn values_meeting(&self, var: &Var, condition: &Term) -> Option<Vec<Term>> {
+        let program =
+            is_computable(condition).then(|| self.compile(condition, vec![var.clone()]))?;
+        let term = |datum: Datum| match datum {
+            Datum::Value(value) => value,
+            Datum::Numbered(id) => self.term(id),
+        };
+        Some(
+            program
+                .solutions(&[], 1)
+                .ok()?
+                .into_iter()
+                .flatten()
+                .map(term)
+                .collect(),
+        )
+    }
+
     /// `term` must be computable, and have no variables but `vars`.
     pub fn compile(&self, term: &Term, vars: Vec<Var>) -> Program {
         let mut system = self.system();

@@ -94,7 +94,7 @@ impl Rewriter {
         needs: Needs,
         work: impl FnOnce(&mut Worker<'_>) -> T,
     ) -> T {
-        let replicas = &self.0.replicas;
+        let replicas = self.replicas();
         if replicas.is_alone() {
             return work(&mut Worker {
                 system: &mut self.system(),

@@ -145,6 +145,12 @@ pub struct Linearise {
     /// Prove this invariant of the specification, and use it
     #[arg(long, value_name = "NAME")]
     pub invariant: Vec<String>,
+    /// Prove these `equal` claims, and replace parts by their smaller equals
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub using: Vec<String>,
+    /// Write a form whose size is linear in the number of components
+    #[arg(long)]
+    pub compact: bool,
     /// How far to go
     #[arg(long, value_enum, default_value = "reduced")]
     pub stage: Stage,

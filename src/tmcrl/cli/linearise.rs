@@ -13,6 +13,8 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
     let mut options = LineariseOptions::default();
     options.process = arguments.process;
     options.invariants = arguments.invariant;
+    options.lemmas = arguments.using;
+    options.compact = arguments.compact;
     options.explain = arguments.explain;
     options.obligations = arguments.obligations.is_some();
     options.stage = match arguments.stage {

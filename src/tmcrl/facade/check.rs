@@ -1,20 +1,15 @@
 //! Checking claims.
 
 use serde_json::{Map, Value, json};
-use tmcrl_algebra as algebra;
 use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_engine::{losses, reach};
-use tmcrl_front::equations::{read_queries, write};
-use tmcrl_front::subject::{Subject, messages};
-use tmcrl_process::{ClaimKind, Expr, Focus, Query, Theory, blind_spots};
+use tmcrl_front::equations::read_queries;
+use tmcrl_process::ClaimKind;
 use tmcrl_report::claim::{Evidence, tally};
-use tmcrl_report::query::{Asked, Finding};
 
-use super::error::diagnostics_of;
-use super::limits::{Call, Unanswered};
+use super::limits::Call;
+use super::tasks::{Method, Task, decide_all};
 use super::{
-    Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, obligations,
-    on_deep_stack,
+    Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, on_deep_stack,
 };
 
 /// Which claims to check, and how. Start from the default and set fields.
@@ -44,26 +39,6 @@ pub struct Report {
     obligations: Vec<Obligation>,
     pub(super) warnings: Vec<Message>,
     names_critical: bool,
-}
-
-const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
-
-/// A claim to decide.
-struct Task {
-    name: String,
-    method: Method,
-}
-
-enum Method {
-    /// For the `equal` or `invariant` claim at this position in the specification.
-    Prove(usize),
-    Search(Box<Query<Expr>>),
-}
-
-struct Outcome {
-    evidence: Evidence,
-    obligations: Vec<Obligation>,
-    warnings: Vec<Diagnostic>,
 }
 
 impl Specification {
@@ -98,8 +73,9 @@ impl Specification {
         };
         let mut errors = Vec::new();
         let mut warnings = Vec::new();
-        for task in tasks {
-            match call.attempt(|limits| task.run(&self.subject, options, limits)) {
+        let outcomes = decide_all(call, &self.subject, &sources, options, &tasks);
+        for (task, outcome) in tasks.into_iter().zip(outcomes) {
+            match outcome {
                 Ok(Ok(outcome)) => {
                     for mut obligation in outcome.obligations {
                         obligation.topic = format!("{} {}", task.name, obligation.topic);
@@ -178,92 +154,6 @@ fn add_new(known: &mut Vec<Diagnostic>, found: Vec<Diagnostic>) {
             known.push(diagnostic);
         }
     }
-}
-
-impl Task {
-    fn is_shared_among_hosts(&self) -> bool {
-        match &self.method {
-            Method::Search(query) => matches!(**query, Query::Invariantly(_) | Query::Possibly(_)),
-            Method::Prove(_) => false,
-        }
-    }
-
-    fn run(
-        &self,
-        subject: &Subject,
-        options: &CheckOptions,
-        limits: &reach::Limits,
-    ) -> Result<Outcome, Vec<Diagnostic>> {
-        let spec = &subject.spec;
-        match &self.method {
-            Method::Prove(position) => {
-                let decided = algebra::prove(
-                    spec,
-                    &spec.claims[*position],
-                    options.obligations,
-                    &limits.budget,
-                )
-                .map_err(diagnostics_of)?;
-                Ok(Outcome {
-                    evidence: Evidence::Proof(write::verdict(&decided.theory, &decided.verdict)?),
-                    obligations: obligations(&decided.theory.prover),
-                    warnings: decided.warnings,
-                })
-            }
-            Method::Search(query) => search(subject, query, options, limits),
-        }
-    }
-}
-
-fn search(
-    subject: &Subject,
-    query: &Query<Expr>,
-    options: &CheckOptions,
-    limits: &reach::Limits,
-) -> Result<Outcome, Vec<Diagnostic>> {
-    let spec = &subject.spec;
-    // Each query has a theory of its own, so that its verdict does not depend on other claims.
-    let theory = Theory::focused(spec, Focus::query(spec, query), &limits.budget)?
-        .shared(options.obligations);
-    let mut warnings = blind_spots(spec, query);
-    let answer = || {
-        let question = theory.question(query).map_err(|error| vec![error])?;
-        let system = subject.observed(&theory, &question.observed, &options.variant.for_front())?;
-        let model = &system.model;
-        let asked = Asked {
-            question: &question,
-            model,
-            theory: &theory,
-            limits,
-            remarks: &system.remarks,
-        };
-        let spell = &mut system.spell();
-        Ok(if options.critical {
-            let analysis =
-                losses::analyse(model, messages(model)?, &question, &theory.prover, limits)?;
-            Finding::under_losses(&asked, &analysis, spell)
-        } else {
-            let answer = reach::answer(model, &question, &theory.prover, limits);
-            Finding::new(&asked, &answer.or_input_error()?, spell)
-        })
-    };
-    let evidence = match answer() {
-        Ok(mut finding) => {
-            if options.obligations {
-                finding.remarks.push(SEARCH_IS_TRUSTED.to_owned());
-            }
-            if let Some(fault) = finding.fault.take() {
-                warnings.push(fault);
-            }
-            finding.into()
-        }
-        Err(errors) => Evidence::unknown(Unanswered::of(errors, &limits.budget)?.reason),
-    };
-    Ok(Outcome {
-        evidence,
-        obligations: obligations(&theory.prover),
-        warnings,
-    })
 }
 
 impl Report {

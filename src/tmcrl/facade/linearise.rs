@@ -1,6 +1,6 @@
 //! Linearisation.
 
-use tmcrl_algebra::{Refusal, Request, linearise};
+use tmcrl_algebra::{Proofs, Refusal, Request, linearise};
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::equations::write::{self, DerivationStep, Linearised, Readers};
@@ -13,6 +13,8 @@ use tmcrl_syntax::print;
 
 use super::error::diagnostics_of;
 use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
+
+use super::obligation::lemma_obligations;
 
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,6 +48,11 @@ pub struct LineariseOptions {
     pub process: Option<String>,
     /// Invariants of the specification to prove, and then use.
     pub invariants: Vec<String>,
+    /// `equal` claims of the specification to prove. Those that hold replace parts by smaller equals.
+    pub lemmas: Vec<String>,
+    /// Whether to write a form whose size is linear in the number of components. Its calls name the
+    /// parameters that change, and how long a merge can idle is said once.
+    pub compact: bool,
     /// How far to go.
     pub stage: Stage,
     /// The language of the result.
@@ -95,7 +102,16 @@ impl Specification {
                 error.help("mCRL2 rewrites and compares data types in its own way"),
             ));
         }
-        let request = options.request(&subject).map_err(Error::plain)?;
+        options.check_compact(spec.dialect).map_err(Error::plain)?;
+        let mut request = options.request(&subject).map_err(Error::plain)?;
+        let lemmas = options
+            .positions_of_lemmas(&subject)
+            .map_err(Error::plain)?;
+        let mut proofs = Proofs::new(spec, options.obligations, budget);
+        let mut warnings = Vec::new();
+        request.lemmas = proofs
+            .proved(&lemmas, &mut warnings)
+            .map_err(|error| located(diagnostics_of(error)))?;
         let focus = match request.process {
             Some(process) => Focus::process(spec, process),
             None => Focus::system(spec),
@@ -117,7 +133,7 @@ impl Specification {
             Dialect::Mcrl2 | Dialect::Latex => Readers::Others,
         };
         let result = write::linearised(spec, &theory, linear, readers).map_err(located)?;
-        let mut warnings = result.warnings.clone();
+        warnings.extend_from_slice(&result.warnings);
         let body = match options.dialect {
             Dialect::Tmcrl => print::sections_in(spec.dialect, &result.sections),
             Dialect::Latex => latex::specification(&result.sections),
@@ -134,14 +150,45 @@ impl Specification {
         Ok(Linearisation {
             text: text::preamble(&result) + &body,
             warnings: Message::all(&warnings, &self.sources),
-            obligations: obligations(&theory.prover),
+            obligations: [
+                obligations(&theory.prover),
+                lemma_obligations(&proofs, &lemmas),
+            ]
+            .concat(),
             result,
         })
     }
 }
 
 impl LineariseOptions {
-    /// With the names resolved.
+    fn check_compact(&self, source: tmcrl_syntax::Dialect) -> Result<(), Diagnostic> {
+        let obstacle = match (source, self.dialect) {
+            _ if !self.compact => return Ok(()),
+            (tmcrl_syntax::Dialect::Classic, _) => {
+                "classic µCRL has no calls that name their arguments"
+            }
+            (_, Dialect::Mcrl2) => "it is written for tmcrl or LaTeX, and not for mCRL2",
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::error(
+            None,
+            format!("there is no compact form, since {obstacle}"),
+        ))
+    }
+
+    fn positions_of_lemmas(&self, subject: &Subject) -> Result<Vec<usize>, Diagnostic> {
+        if self.stage == Stage::Expanded && !self.lemmas.is_empty() {
+            let message =
+                "the expansion pair by pair takes the system as it is written, and uses no lemma";
+            return Err(Diagnostic::error(None, message));
+        }
+        let is_equality =
+            |claim: &tmcrl_process::Claim| matches!(claim.kind, ClaimKind::Equal { .. });
+        let position = |name: &String| subject.claim("`equal` claim", name, is_equality);
+        self.lemmas.iter().map(position).collect()
+    }
+
+    /// With the names resolved, and no lemma yet.
     fn request<'a>(&self, subject: &'a Subject) -> Result<Request<'a>, Diagnostic> {
         let process = self
             .process
@@ -157,6 +204,8 @@ impl LineariseOptions {
         Ok(Request {
             process,
             invariants,
+            lemmas: Vec::new(),
+            is_compact: self.compact,
             is_pairwise: self.stage == Stage::Expanded,
             explain: self.explain,
         })

@@ -23,6 +23,7 @@ mod stack;
 mod state_space;
 mod step;
 mod synth;
+mod tasks;
 mod trace;
 mod track;
 mod variant;

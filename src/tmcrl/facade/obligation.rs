@@ -1,5 +1,6 @@
 //! Facts for another solver to confirm.
 
+use tmcrl_algebra::Proofs;
 use tmcrl_term::logic::{Prover, smtlib};
 
 /// An arithmetic fact that a result rests on, for another solver to confirm.
@@ -18,4 +19,16 @@ pub(super) fn obligations(prover: &Prover) -> Vec<Obligation> {
         script: smtlib::script(fact, prover),
     };
     prover.obligations().iter().map(write).collect()
+}
+
+/// Those of the lemmas at these positions that are proved, and of all that they rest on.
+pub(super) fn lemma_obligations(proofs: &Proofs<'_>, positions: &[usize]) -> Vec<Obligation> {
+    let mut all = Vec::new();
+    for (lemma, decided) in proofs.with_their_lemmas(positions) {
+        for mut obligation in obligations(&decided.theory.prover) {
+            obligation.topic = format!("lemma {} {}", lemma.name, obligation.topic);
+            all.push(obligation);
+        }
+    }
+    all
 }

@@ -3,11 +3,15 @@
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
+use std::rc::Rc;
 
+use tmcrl_algebra::Translation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts::align::transition_name_warnings;
 use tmcrl_front::net;
-use tmcrl_front::subject::{self, Algebra, Formalism, Language, Loaded, Subject, ValueSetting};
+use tmcrl_front::subject::{
+    self, Algebra, Formalism, Language, Loaded, Subject, Translated, ValueSetting,
+};
 use tmcrl_process::{Expr, Query, blind_spots};
 use tmcrl_syntax::{Dialect, print};
 
@@ -17,14 +21,21 @@ use super::{Error, Message, on_deep_stack};
 
 /// The front ends lower process equations through these.
 static ALGEBRA: Algebra = Algebra {
-    timed_model: |theory, observed| {
-        tmcrl_algebra::timed_model(theory, observed).map_err(diagnostics_of)
+    timed: |theory, observed, structure| {
+        translated(Translation::timed(theory, observed, structure))
     },
-    untimed_model: |theory, observed| {
-        tmcrl_algebra::untimed_model(theory, observed).map_err(diagnostics_of)
+    untimed: |theory, observed, structure| {
+        translated(Translation::untimed(theory, observed, structure))
     },
     invariant_of: tmcrl_algebra::invariant_of,
 };
+
+fn translated(
+    translation: Result<Translation, tmcrl_algebra::Error>,
+) -> Result<Translated, Vec<Diagnostic>> {
+    let translation = translation.map_err(diagnostics_of)?;
+    Ok(Rc::new(move || translation.model().map_err(diagnostics_of)))
+}
 
 /// A language in which a system is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -17,6 +17,7 @@ fn differences(text: &str, breadths: Breadths<'_>) -> Vec<(String, Option<String
             formals,
             equations,
             when: None,
+            ..
         } = &claim.kind
         else {
             continue;

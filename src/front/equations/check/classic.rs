@@ -111,6 +111,7 @@ pub(super) fn conventions(has_own_time: bool) -> Conventions {
         lacks_arithmetic: true,
         matches_stuck_terms: true,
         eq_is_equality: true,
+        has_multi_actions: false,
         resets_dead_parameters: true,
         has_own_time,
         truth_names: ["F", "T"],

@@ -12,6 +12,7 @@ mod observables;
 mod places;
 mod process;
 mod query;
+mod relabellings;
 mod rules;
 
 use std::sync::Arc;
@@ -66,6 +67,8 @@ struct Checker {
     ports_by_name: FxHashMap<ModelId, FxHashMap<String, Vec<PortId>>>,
     /// The variables in scope, innermost last.
     scope: Vec<LocalId>,
+    /// The one whose body is being checked.
+    equation: Option<ProcessId>,
     /// While a query is checked, the processes that it can observe.
     queried: Option<Vec<ProcessId>>,
 }

@@ -20,8 +20,10 @@ impl Checker {
                 Section::Equations(equations) => {
                     for (equation, id) in equations.iter().zip(&mut ids) {
                         let formals = self.spec.processes[id].formals.clone();
+                        self.equation = Some(id);
                         self.spec.processes[id].body =
                             self.within(&formals, |checker| checker.process(&equation.body));
+                        self.equation = None;
                     }
                 }
                 Section::Init(process) => {
@@ -72,14 +74,14 @@ impl Checker {
         actions
     }
 
-    fn take_the_same_data(&self, a: ActionId, b: ActionId) -> bool {
+    pub(super) fn take_the_same_data(&self, a: ActionId, b: ActionId) -> bool {
         let a = &self.spec.actions[a].domain;
         let b = &self.spec.actions[b].domain;
         a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.accepts(*b) && b.accepts(*a))
     }
 
     /// The overload of `name` that can carry whatever data all of `sources` can.
-    fn target(
+    pub(super) fn target(
         &mut self,
         name: &Name,
         overloads: &[ActionId],
@@ -159,6 +161,7 @@ impl Checker {
             Syntax::Named(name, arguments) => self
                 .action_or_call(name, arguments)
                 .unwrap_or(ProcessKind::Tau),
+            Syntax::Update(name, updates) => self.update(name, updates).unwrap_or(ProcessKind::Tau),
             Syntax::At(p, time) => {
                 ProcessKind::At(self.process(p).into(), self.expect(time, Sort::Time))
             }
@@ -194,6 +197,14 @@ impl Checker {
             ),
             Syntax::Hide(names, p) => ProcessKind::Relabel(
                 Relabelling::Hide(self.action_set(names)),
+                self.process(p).into(),
+            ),
+            Syntax::Allow(allowed, p) => ProcessKind::Relabel(
+                Relabelling::Allow(self.allowed(allowed)),
+                self.process(p).into(),
+            ),
+            Syntax::Comm(rules, p) => ProcessKind::Relabel(
+                Relabelling::Comm(self.local_communications(rules)),
                 self.process(p).into(),
             ),
             Syntax::Rename(pairs, p) => ProcessKind::Relabel(
@@ -260,31 +271,46 @@ impl Checker {
         Box::new([self.process(p), self.process(q)])
     }
 
-    fn action_set(&mut self, names: &[Name]) -> Vec<ActionId> {
-        let mut actions: Vec<ActionId> = names.iter().flat_map(|name| self.actions(name)).collect();
-        actions.sort();
-        actions.dedup();
-        actions
-    }
-
-    fn renaming(&mut self, pairs: &[(Name, Name)]) -> Vec<(ActionId, ActionId)> {
-        let mut renaming: Vec<(ActionId, ActionId)> = Vec::new();
-        for (from, to) in pairs {
-            let sources = self.actions(from);
-            let targets = self.actions(to);
-            if renaming
-                .iter()
-                .any(|(earlier, _)| sources.contains(earlier))
-            {
-                self.error(from.span, format!("`{}` is renamed twice", from.value));
-            }
-            renaming.extend(
-                sources
-                    .into_iter()
-                    .filter_map(|source| Some((source, self.target(to, &targets, &[source])?))),
+    fn update(&mut self, name: &Name, updates: &[(Name, syntax::Expr)]) -> Option<ProcessKind> {
+        let enclosing = self
+            .equation
+            .filter(|&id| self.spec.processes[id].name == name.value);
+        let Some(id) = enclosing else {
+            let message = format!(
+                "only the equation of `{}` can call it without all its arguments",
+                name.value
             );
+            let help =
+                "give the arguments in their order, or leave the brackets out if there are none";
+            self.errors
+                .push(Diagnostic::error(name.span, message).help(help));
+            return None;
+        };
+        let mut changed = Vec::new();
+        let mut values = Vec::new();
+        for (given, value) in updates {
+            let locals = &self.spec.locals;
+            let formals = &self.spec.processes[id].formals;
+            match formals
+                .iter()
+                .find(|&&formal| locals[formal].name == given.value)
+            {
+                None => {
+                    let known = formals.iter().map(|&formal| locals[formal].name.as_str());
+                    let message = format!("`{}` has no parameter `{}`", name.value, given.value);
+                    self.errors
+                        .push(Diagnostic::error(given.span, message).suggest(&given.value, known));
+                }
+                Some(formal) if changed.contains(formal) => {
+                    self.error(given.span, format!("`{}` is given twice", given.value));
+                }
+                Some(&formal) => {
+                    changed.push(formal);
+                    values.push(self.expect(value, self.spec.locals[formal].sort));
+                }
+            }
         }
-        renaming
+        Some(ProcessKind::Update(id, changed, values))
     }
 
     fn action_or_call(&mut self, name: &Name, arguments: &[syntax::Expr]) -> Option<ProcessKind> {

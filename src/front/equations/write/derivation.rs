@@ -10,7 +10,7 @@ use super::Quoter;
 
 #[derive(Clone, Debug)]
 pub struct DerivationStep {
-    pub rule: &'static str,
+    pub rule: String,
     /// The process whose equation is being rewritten.
     pub subject: String,
     pub before: String,
@@ -78,13 +78,16 @@ fn describe(theory: &Theory, generated: &Generated, rewrite: &Rewrite) -> Deriva
         );
     }
     let mut quoter = new_quoter();
-    let header = rewrite.within.as_ref();
+    let header = rewrite.within.as_deref();
     DerivationStep {
-        rule: rewrite.rule,
+        rule: rewrite.rule.to_string(),
         subject: rewrite.subject.clone(),
         before: print::process_lines(&quoter.process(&rewrite.before, header)),
         after: print::process_lines(&quoter.process(&rewrite.after, header)),
         details,
-        counts: rewrite.counts,
+        counts: rewrite
+            .whole
+            .each_ref()
+            .map(|process| process.as_deref().map(Counts::of)),
     }
 }

@@ -7,17 +7,17 @@ use tmcrl_process::evidence::{
     Transition, Unproved,
 };
 use tmcrl_process::linear::{Counts, Label};
-use tmcrl_process::{ActionId, Theory};
+use tmcrl_process::{MultiAction, Theory};
 use tmcrl_syntax::{Section, print};
 
-use super::Quoter;
+use super::{Quoter, rewriting};
 
 /// The verdict on an `equal` or `invariant` claim, as text.
 pub type Verdict = tmcrl_base::Verdict<Vec<ProofStep>, Witness, String>;
 
 #[derive(Clone, Debug)]
 pub struct ProofStep {
-    pub rule: &'static str,
+    pub rule: String,
     pub summary: String,
     pub lines: Vec<String>,
     /// The linear equations that the step refers to.
@@ -71,8 +71,12 @@ fn quoter<'a>(theory: &'a Theory, claim: &'a LinearClaim) -> Quoter<'a> {
     quoter
 }
 
-fn action_name(theory: &Theory, action: Option<ActionId>) -> &str {
-    action.map_or("tau", |action| &theory.spec.actions[action].name)
+fn action_name(theory: &Theory, name: &MultiAction) -> String {
+    if name.is_tau() {
+        return "tau".to_owned();
+    }
+    let actions = name.actions().iter();
+    Vec::from_iter(actions.map(|&action| theory.spec.actions[action].name.as_str())).join("|")
 }
 
 fn label_text(quoter: &mut Quoter<'_>, label: &Label) -> String {
@@ -80,9 +84,9 @@ fn label_text(quoter: &mut Quoter<'_>, label: &Label) -> String {
 }
 
 impl ProofStep {
-    fn new(rule: &'static str, summary: &str, lines: Vec<String>) -> Self {
+    pub(super) fn new(rule: &str, summary: &str, lines: Vec<String>) -> Self {
         Self {
-            rule,
+            rule: rule.to_owned(),
             summary: summary.to_owned(),
             lines,
             equations: String::new(),
@@ -96,6 +100,13 @@ fn proof_steps(theory: &Theory, proof: &Proof) -> Vec<ProofStep> {
             let summary = "both sides are the same term once their data are in normal form";
             vec![ProofStep::new("reflexivity", summary, Vec::new())]
         }
+        Method::Congruence(rewriting) => {
+            let mut steps = rewriting::steps(theory, rewriting);
+            let summary = "equal parts make equal wholes, so the two sides are equal";
+            steps.push(ProofStep::new("congruence", summary, Vec::new()));
+            steps
+        }
+        Method::Replacement(rewriting) => rewriting::steps(theory, rewriting),
         Method::Induction(claim, regions) => induction(theory, claim, regions),
     };
     for step in &mut steps {
@@ -195,7 +206,7 @@ fn linear_forms(claim: &LinearClaim, quoter: &mut Quoter<'_>) -> ProofStep {
 
 fn transitions(theory: &Theory, transitions: &[Transition]) -> String {
     let text = |transition: &Transition| {
-        let action = action_name(theory, transition.action);
+        let action = action_name(theory, &transition.action);
         match transition.target {
             Some(target) => format!("{action} to R{}", target + 1),
             None => format!("{action} to termination"),
@@ -340,18 +351,18 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic
 
 fn obligation(theory: &Theory, obligation: &Obligation) -> String {
     let mut quoter = quoter(theory, &obligation.claim);
-    let goal = match obligation.goal {
+    let goal = match &obligation.goal {
         Goal::ConditionHolds => "the condition holds".to_owned(),
         Goal::MatchIdling { side } => format!(
             "the {} side idles as long as the {}",
             SIDES[1 - side],
-            SIDES[side]
+            SIDES[*side]
         ),
         Goal::MatchAction { side, action } => format!(
             "the {} side matches `{}` of the {}",
             SIDES[1 - side],
             action_name(theory, action),
-            SIDES[side]
+            SIDES[*side]
         ),
     };
     let advice = match &obligation.obstacle {

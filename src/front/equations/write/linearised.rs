@@ -11,6 +11,7 @@ use super::derivation::{DerivationStep, derivation};
 use super::{Quoter, timing};
 use crate::equations::Source;
 
+use super::process::Calls;
 /// Who is to read a linear form.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Readers {
@@ -58,6 +59,9 @@ pub fn linearised(
     }
 
     let mut quoter = new_quoter();
+    if result.is_compact {
+        quoter.calls = Calls::Compact;
+    }
     let mut sections = quoter
         .specification(source, &process, result.open.as_deref())
         .map_err(|error| vec![error])?;

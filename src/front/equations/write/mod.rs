@@ -9,6 +9,7 @@ mod invariant;
 mod linearised;
 mod process;
 mod quoter;
+mod rewriting;
 mod specification;
 mod speller;
 mod timing;

@@ -2,16 +2,28 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::operator::Merge;
 use tmcrl_process::derivation::ProcessTerm;
 use tmcrl_process::flow::{Flow, Law};
-use tmcrl_process::linear::{Call, Head, Header, Label, LinearProcess, Next, Summand};
-use tmcrl_process::{ActionId, Relabelling};
+use tmcrl_process::linear::{
+    Call, Head, Header, Idling, Label, LinearProcess, Next, Summand, Updates,
+};
+use tmcrl_process::{ActionId, MultiAction, Relabelling};
 use tmcrl_syntax::{
     Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name,
 };
-use tmcrl_term::logic::Term;
+use tmcrl_term::logic::{Term, Var};
 
 use super::Quoter;
+
+/// How a linear process calls itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Calls {
+    /// With all its arguments.
+    Full,
+    /// With those that change, by name.
+    Compact,
+}
 
 fn delta() -> Process {
     Process::named("delta", Vec::new())
@@ -37,6 +49,13 @@ fn sequence(first: Process, rest: Vec<Process>) -> Process {
     }
 }
 
+/// It nests to the right.
+fn merged(kind: Merge, operands: Vec<Process>) -> Option<Process> {
+    let merge =
+        |right: Process, left: Process| ProcessKind::Merge(kind, left.into(), right.into()).into();
+    operands.into_iter().rev().reduce(merge)
+}
+
 fn sum((bindings, body): (Vec<Binding>, Process)) -> Process {
     if bindings.is_empty() {
         body
@@ -56,10 +75,12 @@ impl Quoter<'_> {
     }
 
     pub fn label(&mut self, label: &Label) -> Process {
-        let action = label
-            .action
-            .map_or("tau", |action| &self.theory.spec.actions[action].name);
-        Process::named(action, self.terms(&label.arguments))
+        let spec = &self.theory.spec;
+        let parts = label.parts(spec).into_iter().map(|part| {
+            Process::named(&spec.actions[part.action].name, self.terms(part.arguments))
+        });
+        merged(Merge::Communication, parts.collect())
+            .unwrap_or_else(|| Process::named("tau", Vec::new()))
     }
 
     fn head(&mut self, head: &Head) -> Process {
@@ -77,18 +98,41 @@ impl Quoter<'_> {
         )
     }
 
+    /// The call of the enclosing linear process.
+    fn again(&mut self, header: Option<&Header>, updates: &Updates) -> Process {
+        let Some(header) = header else {
+            return Process::named("", Vec::new());
+        };
+        if self.calls == Calls::Compact && !header.parameters.is_empty() {
+            let changes = updates
+                .iter()
+                .map(|(var, value)| (name(self.name(var)), self.term(value)));
+            return ProcessKind::Update(name(&header.name), changes.collect()).into();
+        }
+        let argument = |var: Var| updates.get(&var).cloned().unwrap_or_else(|| var.term());
+        let arguments = Vec::from_iter(header.vars().into_iter().map(argument));
+        Process::named(&header.name, self.terms(&arguments))
+    }
+
     /// `header` is that of the enclosing linear process, if there is one.
     pub fn summand(&mut self, summand: &Summand, header: Option<&Header>) -> Process {
+        if let Some(header) = header {
+            self.name_all(&header.vars());
+        }
+        self.summand_among_named_parameters(summand, header)
+    }
+
+    fn summand_among_named_parameters(
+        &mut self,
+        summand: &Summand,
+        header: Option<&Header>,
+    ) -> Process {
         let mut free = BTreeSet::new();
         for term in summand.terms() {
             term.collect_variables(&mut free);
         }
-        let parameters = header.map(Header::vars).unwrap_or_default();
-        parameters
-            .iter()
-            .chain(&free)
-            .filter(|var| !summand.vars.contains(var))
-            .for_each(|var| _ = self.name(var));
+        free.retain(|var| !summand.vars.contains(var));
+        self.name_all(&Vec::from_iter(free));
         let time = summand
             .time
             .as_ref()
@@ -107,16 +151,7 @@ impl Quoter<'_> {
             };
             let rest = match &summand.next {
                 Next::Calls(calls) => calls.iter().map(|call| quoter.call(call)).collect(),
-                Next::Again(updates) => {
-                    let arguments: Vec<Term> = parameters
-                        .iter()
-                        .map(|var| updates.get(var).cloned().unwrap_or_else(|| var.term()))
-                        .collect();
-                    vec![Process::named(
-                        header.map_or("", |header| &header.name),
-                        quoter.terms(&arguments),
-                    )]
-                }
+                Next::Again(updates) => vec![quoter.again(header, updates)],
                 Next::Locked if time.is_some() => vec![timed(delta())],
                 Next::Locked | Next::Fault(_) => vec![quoter.nothing()],
                 Next::Idle => vec![delta()],
@@ -137,27 +172,35 @@ impl Quoter<'_> {
         sum(quoted)
     }
 
-    pub fn equation(&mut self, LinearProcess { header, summands }: &LinearProcess) -> Equation {
-        let (formals, body) = self.binding(&header.vars(), |quoter| {
-            let shown: Vec<Process> = summands
-                .iter()
-                .filter(|summand| !summand.is_check())
-                .map(|summand| quoter.summand(summand, Some(header)))
-                .collect();
-            choice(
-                shown,
-                if header.is_untimed {
-                    delta()
-                } else {
-                    quoter.nothing()
-                },
-            )
-        });
+    pub fn equation(&mut self, process: &LinearProcess) -> Equation {
+        let header = &process.header;
+        let (formals, body) = self.binding(&header.vars(), |quoter| quoter.body(process));
         Equation {
             name: name(&header.name),
             formals,
             body,
         }
+    }
+
+    fn body(&mut self, LinearProcess { header, summands }: &LinearProcess) -> Process {
+        let mut shown = Vec::new();
+        for summand in summands.iter().filter(|summand| !summand.is_check()) {
+            shown.push(self.summand_among_named_parameters(summand, Some(header)));
+        }
+        if header.is_untimed {
+            return choice(shown, delta());
+        }
+        if !header.operands.is_empty() {
+            shown.push(delta());
+        }
+        let steps = choice(shown, self.nothing());
+        if !header.has_idlings() {
+            return steps;
+        }
+        let mut deadlock = Summand::of(Head::Deadlock);
+        Idling::restrict(&mut deadlock, header.idlings(), &self.theory.prover);
+        let deadlock = self.summand_among_named_parameters(&deadlock, None);
+        ProcessKind::Before(steps.into(), deadlock.into()).into()
     }
 
     /// The call that a header stands for.
@@ -198,10 +241,9 @@ impl Quoter<'_> {
             ProcessTerm::Summand(summand) => self.summand(summand, header),
             ProcessTerm::Call(call) => self.call(call),
             ProcessTerm::Choice(parts) => choice(self.subterms(parts, header), self.nothing()),
-            ProcessTerm::Then(first, calls) => sequence(
-                self.subterm(first, header),
-                calls.iter().map(|call| self.call(call)).collect(),
-            ),
+            ProcessTerm::Sequence(parts) => {
+                ProcessKind::Sequence(self.subterms(parts, header)).into()
+            }
             ProcessTerm::At(operand, time) => self.subterm(operand, header).at(self.term(time)),
             ProcessTerm::Sum(vars, body) => {
                 self.subjects.splice(..0, vars.iter().rev().cloned());
@@ -219,17 +261,9 @@ impl Quoter<'_> {
                 let [left, right] = both.each_ref().map(|operand| self.subterm(operand, header));
                 ProcessKind::Before(left.into(), right.into()).into()
             }
-            ProcessTerm::Linear(started) => self.start(started),
+            ProcessTerm::Linear(started) => self.start(&started.header),
             ProcessTerm::Merge(kind, operands) => {
-                let merge = |right: Process, left: Process| {
-                    ProcessKind::Merge(*kind, left.into(), right.into()).into()
-                };
-                let operands = self.subterms(operands, header);
-                operands
-                    .into_iter()
-                    .rev()
-                    .reduce(merge)
-                    .unwrap_or_else(delta)
+                merged(*kind, self.subterms(operands, header)).unwrap_or_else(delta)
             }
             ProcessTerm::Relabel(relabelling, operand) => {
                 let operand = self.subterm(operand, header);
@@ -239,11 +273,21 @@ impl Quoter<'_> {
     }
 
     fn relabelled(&self, relabelling: &Relabelling, operand: Box<Process>) -> ProcessKind {
+        let named = |action: ActionId| name(&self.theory.spec.actions[action].name);
+        let bag = |bag: &MultiAction| Vec::from_iter(bag.actions().iter().copied().map(named));
         match relabelling {
+            Relabelling::Allow(allowed) => {
+                ProcessKind::Allow(allowed.iter().map(bag).collect(), operand)
+            }
+            Relabelling::Comm(rules) => {
+                let rules = rules
+                    .iter()
+                    .map(|(left, result)| (bag(left), named(*result)));
+                ProcessKind::Comm(rules.collect(), operand)
+            }
             Relabelling::Encap(actions) => ProcessKind::Encap(self.action_names(actions), operand),
             Relabelling::Hide(actions) => ProcessKind::Hide(self.action_names(actions), operand),
             Relabelling::Rename(pairs) => {
-                let named = |action: ActionId| name(&self.theory.spec.actions[action].name);
                 let mut pairs =
                     Vec::from_iter(pairs.iter().map(|&(from, to)| (named(from), named(to))));
                 // The overloads of an action are renamed together.

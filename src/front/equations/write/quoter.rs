@@ -9,6 +9,7 @@ use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var}
 use super::arithmetic::numeral;
 use super::classic::Vocabulary;
 
+use super::process::Calls;
 /// Turns terms and processes into syntax, and gives each variable a name that captures nothing.
 pub struct Quoter<'a> {
     pub(super) theory: &'a Theory,
@@ -20,6 +21,7 @@ pub struct Quoter<'a> {
     pub(super) sorts: FxHashSet<String>,
     /// While a classic specification is written, the functions that stand for our operators.
     pub(super) vocabulary: Option<Vocabulary<'a>>,
+    pub(super) calls: Calls,
 }
 
 impl<'a> Quoter<'a> {
@@ -56,6 +58,7 @@ impl<'a> Quoter<'a> {
             subjects: Vec::new(),
             sorts: FxHashSet::default(),
             vocabulary: None,
+            calls: Calls::Full,
         }
     }
 

@@ -30,8 +30,7 @@ pub fn prove(
     let operands = [equations(left)?, equations(right)?];
     let Joined { sections, sources } = join(operands, &options.hidden).map_err(Error::plain)?;
     let outcome = check(sections, Vec::new()).and_then(|spec| {
-        let decided =
-            algebra::prove(&spec, &spec.claims[0], false, budget).map_err(diagnostics_of)?;
+        let decided = algebra::prove(&spec, 0, budget).map_err(diagnostics_of)?;
         write::verdict(&decided.theory, &decided.verdict)
     });
     let verdict = match outcome {

@@ -1,0 +1,265 @@
+//! The rewrites that come from the specification: its equations, and the claims that are proved.
+
+use std::collections::BTreeSet;
+
+use egg::{Applier, Id, Language, PatternAst, RecExpr, Rewrite, Subst, Symbol};
+use tmcrl_process::linear::Call;
+use tmcrl_process::{ActionId, Relabelling};
+use tmcrl_term::logic::{Sort, Term, Var};
+
+use super::analysis::{Aim, Context, Graph, Setting};
+use super::insert::{Binders, Builder, Components};
+use super::language::ENode;
+use super::law::{is_full, pattern};
+use super::matching::{Guess, Matcher};
+use crate::rule::Rule;
+use crate::sorts::misfit;
+use crate::terms::Origin;
+
+/// What stands before the name of a lemma in the name of its rewrite.
+pub const LEMMA_PREFIX: &str = "lemma ";
+
+/// One side of a lemma, which is looked for so that the other can be added to its class.
+pub struct Trigger {
+    lemma: usize,
+    side: usize,
+    pub pattern: RecExpr<ENode>,
+    /// The variables of the lemma, and those that the pattern binds.
+    pub unknowns: BTreeSet<Var>,
+}
+
+/// A pattern of the form `hide(hidden, encap(restriction, operands))`, with or without either.
+pub struct Group<'t> {
+    pub hidden: Option<&'t [ActionId]>,
+    pub restriction: &'t Relabelling,
+    pub operands: &'t [Id],
+}
+
+impl Trigger {
+    /// A proof may need a lemma in either direction. A plan has no use for a larger side.
+    pub fn all(setting: &mut Setting<'_>, aim: Aim) -> Vec<Self> {
+        let Setting {
+            theory,
+            terms,
+            lemmas,
+            ..
+        } = *setting;
+        let mut triggers = Vec::new();
+        for (position, lemma) in lemmas.iter().enumerate() {
+            let work = lemma
+                .sides
+                .map(|side| setting.summaries.of_composition(theory, terms, side).work);
+            for side in [0, 1]
+                .into_iter()
+                .filter(|&side| aim == Aim::Proof || work[1 - side] <= work[side])
+            {
+                let mut binders = Binders::default();
+                let builder = Builder::new(theory, terms, &mut binders, Components::Inlined);
+                if let Some(pattern) =
+                    builder.term(lemma.sides[side], &theory.rewriter().substitution([]))
+                {
+                    let unknowns = lemma
+                        .variables
+                        .iter()
+                        .chain(binders.variables())
+                        .cloned()
+                        .collect();
+                    triggers.push(Self {
+                        lemma: position,
+                        side,
+                        pattern,
+                        unknowns,
+                    });
+                }
+            }
+        }
+        triggers
+    }
+
+    pub fn group(&self) -> Option<Group<'_>> {
+        let operator = |id: Id| match &self.pattern[id] {
+            ENode::Operator(operator) => Some(&**operator),
+            _ => None,
+        };
+        let mut node = &self.pattern[self.pattern.root()];
+        let mut hidden = None;
+        if let &ENode::Relabel([hiding, operand]) = node
+            && let Some(Relabelling::Hide(actions)) = operator(hiding)
+        {
+            hidden = Some(actions.as_slice());
+            node = &self.pattern[operand];
+        }
+        let &ENode::Merge([restriction, operands]) = node else {
+            return None;
+        };
+        Some(Group {
+            hidden,
+            restriction: operator(restriction)?,
+            operands: self.pattern[operands].children(),
+        })
+    }
+
+    /// The value of each variable, if the lemma is about those. Soundness rests on this check.
+    pub fn values(&self, setting: &Setting<'_>, guess: &Guess) -> Option<Vec<Term>> {
+        let lemma = &setting.lemmas[self.lemma];
+        let prover = &setting.theory.prover;
+        let mut values = Vec::new();
+        let mut conditions = Vec::new();
+        for var in &lemma.variables {
+            let value = guess
+                .values
+                .get(var)
+                .cloned()
+                .or_else(|| var.sort().default_value())?;
+            let sort = var.term().sort();
+            if value.sort() != sort && (sort != Sort::Real || !value.is_integer()) {
+                return None;
+            }
+            conditions.extend([var.sort().admits(&value), misfit(&value).not()]);
+            values.push(value);
+        }
+        // Normal forms take a `Nat` or a `Time` not to be negative, so that is shown first.
+        let holds = |condition: &Term| {
+            prover.proving("a lemma applies", || {
+                prover.entails(setting.premise, condition)
+            })
+        };
+        let binding = prover.rewriter().binding(&lemma.variables, &values);
+        (holds(&Term::all(conditions)) && holds(&binding.apply(&lemma.condition))).then_some(values)
+    }
+}
+
+/// Unfolding, and one rewrite for each trigger.
+pub fn rewrites<'a>(context: &Context<'a>) -> Vec<Rewrite<ENode, Context<'a>>> {
+    let of_lemmas = context
+        .triggers
+        .iter()
+        .enumerate()
+        .map(|(position, trigger)| {
+            let name = format!(
+                "{LEMMA_PREFIX}{}",
+                context.setting.lemmas[trigger.lemma].name
+            );
+            Rewrite::new(name, pattern("?p"), Instantiation { trigger: position })
+        });
+    let unfolding = Rewrite::new(Rule::Unfold.name(), pattern("?p"), Unfolding);
+    let rewrites = [unfolding].into_iter().chain(of_lemmas);
+    rewrites
+        .map(|rewrite| rewrite.expect("no variable is needed"))
+        .collect()
+}
+
+struct Instantiation {
+    trigger: usize,
+}
+
+impl<'a> Applier<ENode, Context<'a>> for Instantiation {
+    fn apply_one(
+        &self,
+        graph: &mut Graph<'a>,
+        class: Id,
+        _: &Subst,
+        _: Option<&PatternAst<ENode>>,
+        name: Symbol,
+    ) -> Vec<Id> {
+        if is_full(graph) {
+            return Vec::new();
+        }
+        let triggers = graph.analysis.triggers.clone();
+        let trigger = &triggers[self.trigger];
+        let mut changed = Vec::new();
+        for guess in Matcher::new(graph, trigger).in_class(class) {
+            if let Some(values) = trigger.values(&graph.analysis.setting, &guess)
+                && graph
+                    .analysis
+                    .instances
+                    .insert((trigger.lemma, values.clone()))
+                && let Some([found, other]) = add_instance(graph, trigger, &values)
+                && graph.union_trusted(found, other, name)
+            {
+                changed.push(found);
+            }
+        }
+        changed
+    }
+}
+
+/// The side that was looked for, and the other.
+fn add_instance(graph: &mut Graph<'_>, trigger: &Trigger, values: &[Term]) -> Option<[Id; 2]> {
+    let context = &mut graph.analysis;
+    let lemma = &context.setting.lemmas[trigger.lemma];
+    let binding = context
+        .setting
+        .theory
+        .rewriter()
+        .binding(&lemma.variables, values);
+    let found = context
+        .builder(Components::Inlined)
+        .term(lemma.sides[trigger.side], &binding)?;
+    let other = context
+        .builder(context.aim.components())
+        .term(lemma.sides[1 - trigger.side], &binding)?;
+    Some([
+        graph.add_expr_uncanonical(&found),
+        graph.add_expr_uncanonical(&other),
+    ])
+}
+
+impl Aim {
+    pub fn components(self) -> Components {
+        match self {
+            Self::Plan => Components::Called,
+            Self::Proof => Components::Inlined,
+        }
+    }
+}
+
+struct Unfolding;
+
+impl Context<'_> {
+    fn may_unfold(&self, call: &Call) -> bool {
+        let Setting {
+            terms,
+            records,
+            lemmas,
+            ..
+        } = self.setting;
+        let is_of_use = self.aim == Aim::Proof
+            || !lemmas.is_empty()
+            || terms.equations.is_static(call.equation);
+        // The call of an observed equation is what assigns to its records.
+        is_of_use
+            && terms.equations[call.equation].origin != Origin::Recursion
+            && !records.observes(call.equation)
+    }
+}
+
+impl<'a> Applier<ENode, Context<'a>> for Unfolding {
+    fn apply_one(
+        &self,
+        graph: &mut Graph<'a>,
+        class: Id,
+        _: &Subst,
+        _: Option<&PatternAst<ENode>>,
+        name: Symbol,
+    ) -> Vec<Id> {
+        let calls = graph[class].iter().filter_map(|node| match node {
+            ENode::Call(call) if graph.analysis.may_unfold(call) => Some(call.clone()),
+            _ => None,
+        });
+        let mut changed = Vec::new();
+        for call in Vec::from_iter(calls) {
+            let components = graph.analysis.aim.components();
+            if !is_full(graph)
+                && graph.analysis.unfolded.insert(call.clone())
+                && let Some(body) = graph.analysis.builder(components).unfolded(&call)
+            {
+                let call = graph.add_uncanonical(ENode::Call(call));
+                let body = graph.add_expr_uncanonical(&body);
+                graph.union_trusted(call, body, name);
+                changed.push(call);
+            }
+        }
+        changed
+    }
+}

@@ -1,0 +1,173 @@
+//! Extracts the composition that is estimated to be the cheapest to expand.
+
+use egg::{CostFunction, Extractor, Id, Language, RecExpr};
+use rustc_hash::FxHashSet;
+use tmcrl_base::Exhaustion;
+use tmcrl_base::operator::Merge;
+use tmcrl_process::Relabelling;
+use tmcrl_process::derivation::{Justification, Rewrite};
+
+use super::analysis::{Aim, Classes, Graph, Setting, new_graph};
+use super::explain::explain;
+use super::insert::Components;
+use super::language::ENode;
+use super::saturate::saturate;
+use crate::terms::{Node, NodeId, Parallel, Terms};
+
+pub struct Plan {
+    expression: RecExpr<ENode>,
+    /// From the term as it was written, if they were asked for.
+    pub steps: Vec<Rewrite>,
+}
+
+/// The fields are in order of weight.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cost {
+    /// A plan has its sequential terms as calls, which is how they are linearised.
+    has_sequential_operator: bool,
+    /// Those of the components, and those that are built for communications.
+    pub summands: u64,
+    /// The operators that the user did not write. Where nothing is gained, the term stays.
+    departures: u64,
+    nodes: u64,
+}
+
+/// `None` if the term is best as it is written.
+pub fn plan(
+    setting: Setting<'_>,
+    root: NodeId,
+    is_explained: bool,
+) -> Result<Option<Plan>, Exhaustion> {
+    let terms = setting.terms;
+    if let Node::Whole(call) = &terms[root]
+        && setting.lemmas.is_empty()
+        && !terms.equations.is_static(call.equation)
+    {
+        return Ok(None);
+    }
+    let unchanged = setting.theory.rewriter().substitution([]);
+    let mut graph = new_graph(setting, Aim::Plan);
+    let Some(written) = graph
+        .analysis
+        .builder(Components::Called)
+        .term(root, &unchanged)
+    else {
+        return Ok(None);
+    };
+    let start = graph.add_expr_uncanonical(&written);
+    saturate(&mut graph, |_| false)?;
+
+    let (cost, expression) = cheapest(&graph, &written, start);
+    // A lemma can replace one part that was written by another.
+    if cost.departures == 0 && graph.analysis.instances.is_empty() {
+        return Ok(None);
+    }
+    let end = graph.add_expr_uncanonical(&expression);
+    let steps = if is_explained {
+        explain(&mut graph, start, end)
+    } else {
+        Vec::new()
+    };
+    Ok(Some(Plan { expression, steps }))
+}
+
+pub fn cheapest(graph: &Graph<'_>, written: &RecExpr<ENode>, root: Id) -> (Cost, RecExpr<ENode>) {
+    let classes = graph
+        .lookup_expr_ids(written)
+        .expect("the written term is in the graph");
+    let in_graph = |node: &ENode| {
+        node.clone()
+            .map_children(|child| classes[usize::from(child)])
+    };
+    let written = written.iter().map(in_graph).collect();
+    Extractor::new(graph, Estimate { graph, written }).find_best(root)
+}
+
+struct Estimate<'g, 'a> {
+    graph: &'g Graph<'a>,
+    written: FxHashSet<ENode>,
+}
+
+impl CostFunction<ENode> for Estimate<'_, '_> {
+    type Cost = Cost;
+
+    fn cost<C: FnMut(Id) -> Cost>(&mut self, node: &ENode, mut cost_of: C) -> Cost {
+        let mut cost = Cost {
+            departures: (!self.written.contains(node)).into(),
+            nodes: 1,
+            ..Cost::default()
+        };
+        match node {
+            ENode::Call(call) => {
+                cost.summands = self
+                    .graph
+                    .analysis
+                    .setting
+                    .summaries
+                    .known(call.equation)
+                    .work
+            }
+            ENode::Merge(_) | ENode::FirstStep(..) => {
+                cost.summands = self.graph.expansion(node).work
+            }
+            ENode::Operator(_) | ENode::Operands(_) | ENode::Restrict(_) | ENode::Relabel(_) => {}
+            _ => cost.has_sequential_operator = true,
+        }
+        for child in node.children().iter().map(|&child| cost_of(child)) {
+            cost.has_sequential_operator |= child.has_sequential_operator;
+            cost.summands = cost.summands.saturating_add(child.summands);
+            cost.departures = cost.departures.saturating_add(child.departures);
+            cost.nodes = cost.nodes.saturating_add(child.nodes);
+        }
+        cost
+    }
+}
+
+impl Plan {
+    pub fn uses_a_lemma(&self) -> bool {
+        self.steps
+            .iter()
+            .any(|step| matches!(step.rule, Justification::Lemma(_)))
+    }
+
+    pub fn add_to(&self, terms: &mut Terms) -> NodeId {
+        self.add_part(self.expression.root(), terms)
+    }
+
+    fn add_part(&self, id: Id, terms: &mut Terms) -> NodeId {
+        let operator = |id: Id| match &self.expression[id] {
+            ENode::Operator(operator) => Relabelling::clone(operator),
+            _ => unreachable!("the first child of a composition is an operator"),
+        };
+        let mut merge = |kind: Merge, restriction: Id, operands: &[Id]| {
+            let parallel = Parallel {
+                kind,
+                restriction: operator(restriction),
+                is_pairwise: false,
+            };
+            Node::Merge(
+                parallel,
+                operands
+                    .iter()
+                    .map(|&operand| self.add_part(operand, terms))
+                    .collect(),
+            )
+        };
+        let node = match &self.expression[id] {
+            ENode::Call(call) => Node::Whole(call.clone()),
+            ENode::Merge([restriction, operands]) => merge(
+                Merge::Full,
+                *restriction,
+                self.expression[*operands].children(),
+            ),
+            ENode::FirstStep(kind, [restriction, both @ ..]) => merge(*kind, *restriction, both),
+            ENode::Restrict([applied, operand]) | ENode::Relabel([applied, operand]) => {
+                Node::Relabel(operator(*applied), self.add_part(*operand, terms))
+            }
+            _ => unreachable!(
+                "the written term has no sequential operator, and so the cheapest has none"
+            ),
+        };
+        terms.add(node)
+    }
+}

@@ -1,0 +1,164 @@
+//! Brings new summands into normal form, by the rules that apply to a summand on its own.
+
+mod sums;
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::source::limits;
+use tmcrl_process::Theory;
+use tmcrl_process::derivation::ProcessTerm;
+use tmcrl_process::linear::{LinearProcess, Summand};
+use tmcrl_term::logic::{Sort, Term, Var};
+
+use crate::derivation::Derivation;
+use crate::effort::MAX_FACTORS;
+use crate::error::{Error, Limit};
+use crate::merge;
+use crate::rule::Rule;
+
+pub struct Normaliser {
+    pub theory: Rc<Theory>,
+    pub derivation: Derivation,
+    /// The conditions of the summands that have had a sum over a sort with constructors.
+    pub opaque_sums: IndexSet<Term>,
+    /// One variable for each position and sort, by which summands are compared.
+    binders: FxHashMap<(usize, Sort), Var>,
+}
+
+impl Normaliser {
+    pub fn new(theory: &Rc<Theory>) -> Self {
+        Self {
+            theory: theory.clone(),
+            derivation: Derivation::new(theory),
+            opaque_sums: IndexSet::new(),
+            binders: FxHashMap::default(),
+        }
+    }
+
+    pub fn summands(&mut self, summands: Vec<Summand>) -> Result<Vec<Summand>, Error> {
+        let mut normal = Vec::new();
+        for summand in summands {
+            normal.extend(self.summand(summand)?);
+        }
+        Ok(normal)
+    }
+
+    /// `None` is `delta@0`.
+    fn summand(&mut self, mut summand: Summand) -> Result<Option<Summand>, Error> {
+        loop {
+            self.theory.prover.budget().poll()?;
+            check_size(&summand)?;
+            if summand.vars.iter().any(|var| var.sort().is_opaque()) {
+                self.opaque_sums.insert(summand.condition.clone());
+            }
+            let Some(redex) = sums::redex(&self.theory.prover, &summand) else {
+                return Ok(Some(summand));
+            };
+            self.record(redex.rule, &summand, redex.result.as_ref());
+            match redex.result {
+                Some(result) => summand = result,
+                None => return Ok(None),
+            }
+        }
+    }
+
+    fn record(&mut self, rule: Rule, before: &Summand, after: Option<&Summand>) {
+        let before = self
+            .derivation
+            .term(|| ProcessTerm::Summand(before.clone().into()));
+        self.derivation
+            .axiom(rule, before, after.map_or(&[], std::slice::from_ref));
+    }
+
+    /// `p + p = p`, up to the names of bound variables.
+    pub fn without_duplicates(&mut self, mut summands: Vec<Summand>) -> Vec<Summand> {
+        if summands.len() > 1 {
+            let mut shapes = FxHashSet::default();
+            summands.retain(|summand| shapes.insert(self.shape(summand)));
+        }
+        summands
+    }
+
+    fn shape(&mut self, summand: &Summand) -> Summand {
+        let mut binders = Vec::new();
+        for (position, var) in summand.vars.iter().enumerate() {
+            let binder = self.binders.entry((position, var.sort().clone()));
+            binders.push(
+                binder
+                    .or_insert_with(|| self.theory.variables().copy(var))
+                    .clone(),
+            );
+        }
+        summand.with_vars(binders, self.theory.rewriter())
+    }
+
+    /// Takes `process` as the result of a theorem on the term `before`.
+    pub fn conclude(
+        &mut self,
+        rule: Rule,
+        before: Option<ProcessTerm>,
+        process: LinearProcess,
+    ) -> Result<LinearProcess, Error> {
+        self.derivation.theorem(rule, before, &process);
+        self.body(process, |summand| Some(summand.clone()))
+    }
+
+    /// Applies a theorem about a whole process, unless that gives nothing new.
+    pub fn apply(
+        &mut self,
+        rule: Rule,
+        process: &mut LinearProcess,
+        theorem: impl FnOnce(&LinearProcess) -> Option<LinearProcess>,
+    ) -> Result<bool, Error> {
+        let result = theorem(process);
+        // A theorem that gave up for want of budget looks like one that did not apply.
+        self.theory.prover.budget().poll()?;
+        let Some(result) = result else {
+            return Ok(false);
+        };
+        let before = self.derivation.term(|| self.derivation.linear(process));
+        *process = self.conclude(rule, before, result)?;
+        Ok(true)
+    }
+
+    /// `simplify` gives what each summand is under the invariant in the header, or `None` if it is
+    /// dead.
+    pub fn body(
+        &mut self,
+        mut process: LinearProcess,
+        simplify: impl Fn(&Summand) -> Option<Summand>,
+    ) -> Result<LinearProcess, Error> {
+        let before = self.derivation.enter_body(&process);
+        let mut normal = Vec::new();
+        for summand in std::mem::take(&mut process.summands) {
+            let Some(simpler) = simplify(&summand) else {
+                self.record(Rule::DeadSummand, &summand, None);
+                continue;
+            };
+            if simpler != summand {
+                self.record(Rule::Simplification, &summand, Some(&simpler));
+            }
+            normal.extend(self.summand(simpler)?);
+        }
+        process.summands = self.without_duplicates(normal);
+        merge::drop_incomplete_synchronisations(&mut process.summands);
+        self.derivation.leave_body(before, &process);
+        Ok(process)
+    }
+}
+
+/// Calls that each use their argument twice would otherwise double a term until memory runs out.
+fn check_size(summand: &Summand) -> Result<(), Limit> {
+    let is_long = |term: &Term| term.size() > limits::TERM_SIZE;
+    let has_long_part = |term: &Term| is_long(term) && term.literals().into_iter().any(is_long);
+    if summand.payload().any(is_long) || summand.terms().any(has_long_part) {
+        return Err(Limit::TermSize);
+    }
+    let has_long_product = |term: &Term| term.find(&|part| part.factors() > MAX_FACTORS).is_some();
+    if summand.terms().any(has_long_product) {
+        return Err(Limit::Factors);
+    }
+    Ok(())
+}

@@ -1,0 +1,173 @@
+//! Reading other parameters in place of one that the invariant determines.
+
+use std::collections::BTreeSet;
+
+use tmcrl_process::invariant::{Cell, Invariant};
+use tmcrl_process::linear::{LinearProcess, Summand};
+use tmcrl_term::logic::{Node, Prover, Term, Var};
+
+use super::control;
+use crate::effort::MAX_REMOVAL_ATTEMPTS;
+
+/// Rewrites the summands so that as many parameters as possible are no longer read, trying ours
+/// before the user's, and later ones first.
+pub fn replace_determined(prover: &Prover, process: &LinearProcess) -> Option<LinearProcess> {
+    let invariant = process.header.invariant.as_deref()?;
+    if process.header.parameters.len() * process.summands.len() > MAX_REMOVAL_ATTEMPTS {
+        return None;
+    }
+    let mut process = process.clone();
+    let read_elsewhere = process.header.read_variables();
+    let mut order: Vec<(bool, Var)> = process
+        .header
+        .parameters
+        .iter()
+        .rev()
+        .map(|parameter| (!parameter.is_generated, parameter.var.clone()))
+        .collect();
+    order.sort_by_key(|(is_users, _)| *is_users);
+    let mut has_changed = false;
+    for (_, var) in order {
+        prover.budget().poll().ok()?;
+        let mut read = process.influential();
+        if !read.remove(&var) || read_elsewhere.contains(&var) {
+            continue;
+        }
+        let unusable = process
+            .header
+            .vars()
+            .into_iter()
+            .filter(|other| *other != var && !read.contains(other));
+        let removal = Removal {
+            prover,
+            invariant,
+            var: &var,
+            unusable: unusable.chain([invariant.now.clone()]).collect(),
+        };
+        let rewrite = || {
+            process
+                .summands
+                .iter()
+                .map(|summand| removal.rewrite(summand))
+                .collect::<Option<Vec<_>>>()
+        };
+        // The first run may fail half way, and nothing would rest on its facts.
+        if prover.guessing(rewrite).is_some() {
+            process.summands = prover.proving("a parameter is determined by others", rewrite)?;
+            has_changed = true;
+        }
+    }
+    has_changed.then_some(process)
+}
+
+struct Removal<'a> {
+    prover: &'a Prover,
+    invariant: &'a Invariant,
+    var: &'a Var,
+    /// What a replacement must not mention.
+    unusable: Vec<Var>,
+}
+
+impl Removal<'_> {
+    fn is_read_by(&self, summand: &Summand) -> bool {
+        let mut read = BTreeSet::new();
+        summand.collect_visible(&mut read);
+        let mut updates = summand
+            .next
+            .updates()
+            .filter(|(target, _)| *target != self.var && !self.unusable.contains(target));
+        read.contains(self.var) || updates.any(|(_, value)| value.mentions(self.var))
+    }
+
+    fn rewrite(&self, summand: &Summand) -> Option<Summand> {
+        if !self.is_read_by(summand) {
+            return Some(summand.clone());
+        }
+        self.prover.budget().poll().ok()?;
+        let cases = &self.invariant.cases;
+        let (mut tests, data) = control::split(cases, &summand.condition);
+        let cells = control::passing(cases, &tests);
+        if tests.iter().any(|test| test.mentions(self.var)) {
+            let others = cases
+                .control
+                .iter()
+                .filter(|other| *other != self.var && !self.unusable.contains(other));
+            tests.retain(|test| !test.mentions(self.var));
+            tests.extend(control::tests_for(cases, &cells, others));
+            if control::passing(cases, &tests).len() != cells.len() {
+                return None;
+            }
+        }
+        let mut summand = Summand {
+            condition: Term::all(data),
+            ..summand.clone()
+        };
+        if self.is_read_by(&summand) {
+            summand = match self.replacement(&cells) {
+                Some(value) => {
+                    summand.substituted(&self.prover.rewriter().replacing(self.var, value))
+                }
+                None => Some(self.without_past_bounds(summand, &cells))
+                    .filter(|summand| !self.is_read_by(summand))?,
+            };
+        }
+        Some(summand.guarded(&control::minimal(cases, tests)))
+    }
+
+    fn replacement(&self, cells: &[&Cell]) -> Option<Term> {
+        let is_equation = |part: &&Term| {
+            matches!(
+                part.node(),
+                Node::Equal(..) | Node::Compare(_, tmcrl_base::number::Signs::EQUAL)
+            )
+        };
+        let mut candidates = Vec::new();
+        for cell in cells {
+            let equations = Term::all(
+                cell.formula()
+                    .conjuncts()
+                    .iter()
+                    .filter(is_equation)
+                    .cloned(),
+            );
+            let usable = self
+                .prover
+                .guessing(|| self.prover.project(&self.unusable, &equations));
+            candidates.extend(usable.conjuncts().iter().filter_map(|equation| {
+                Some(self.prover.rewriter().solve_for(self.var, equation)?.0)
+            }));
+        }
+        candidates.sort_by_key(Term::size);
+        candidates.into_iter().find(|value| {
+            self.invariant.refutes_in(
+                self.prover,
+                cells,
+                &self.prover.rewriter().equals(&self.var.term(), value).not(),
+            )
+        })
+    }
+
+    /// Drops the conjuncts about the parameter that hold anyway because time does not go back.
+    fn without_past_bounds(&self, mut summand: Summand, cells: &[&Cell]) -> Summand {
+        let (bounds, others): (Vec<Term>, Vec<Term>) = summand
+            .condition
+            .conjuncts()
+            .iter()
+            .cloned()
+            .partition(|part| part.mentions(self.var));
+        let rest = Summand {
+            condition: Term::all(others),
+            ..summand.clone()
+        };
+        if self.invariant.refutes_in(
+            self.prover,
+            cells,
+            &rest
+                .reaches(&self.invariant.now.term())
+                .and(&Term::all(bounds).not()),
+        ) {
+            summand = rest;
+        }
+        summand
+    }
+}

@@ -1,0 +1,42 @@
+//! What a linear process keeps of the merge that it was made from.
+
+use std::ops::Range;
+
+use tmcrl_base::table_indices;
+use tmcrl_term::logic::{Term, Var};
+
+use crate::linear::Idling;
+
+table_indices!(OperandId, SynchronisationId);
+
+/// One of the processes that run side by side. It never terminates itself, but goes to a state in
+/// which it idles for ever.
+#[derive(Clone)]
+pub struct Operand {
+    pub name: String,
+    /// Of the components that its parameters belong to. An operand that is an expanded merge has
+    /// several.
+    pub positions: Range<usize>,
+    /// It holds at time 0, and at the time of the operand's last action.
+    pub idling: Idling,
+    /// The parameter and the value that mean it has terminated.
+    pub finished: Option<(Var, Term)>,
+}
+
+/// A step of a synchronisation takes one summand of each part, all at one time. The parts have the
+/// same label, and are of different operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Share {
+    pub synchronisation: SynchronisationId,
+    pub part: usize,
+    pub parts: usize,
+}
+
+/// How much of a merge is multiplied out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Structure {
+    /// Each step is one summand, and the model is one automaton.
+    Product,
+    /// Operands keep their shares of a step apart, and are the components of the model.
+    Components,
+}

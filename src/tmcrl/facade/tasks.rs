@@ -1,0 +1,174 @@
+//! Deciding the claims of one run, which share their lemmas and their linear forms.
+
+use tmcrl_algebra::Proofs;
+use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_engine::{losses, reach};
+use tmcrl_front::equations::write;
+use tmcrl_front::subject::{Queries, Subject, messages};
+use tmcrl_process::{Expr, Query, blind_spots};
+use tmcrl_report::claim::Evidence;
+use tmcrl_report::query::{Asked, Finding};
+
+use super::error::diagnostics_of;
+use super::limits::{Call, Unanswered};
+use super::obligation::lemma_obligations;
+use super::{CheckOptions, Obligation, obligations};
+
+const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
+
+/// A claim to decide.
+pub struct Task {
+    pub name: String,
+    pub method: Method,
+}
+
+pub enum Method {
+    /// For the `equal` or `invariant` claim at this position in the specification.
+    Prove(usize),
+    Search(Box<Query<Expr>>),
+}
+
+pub struct Outcome {
+    pub evidence: Evidence,
+    pub obligations: Vec<Obligation>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The errors are faults of the input.
+type Attempt = Result<Result<Outcome, Unanswered>, Vec<Diagnostic>>;
+
+/// One for each task. What the tasks share lives on one budget, so once that is exhausted, the
+/// rest begin afresh.
+pub fn decide_all(
+    call: &Call,
+    subject: &Subject,
+    sources: &Sources,
+    options: &CheckOptions,
+    tasks: &[Task],
+) -> Vec<Attempt> {
+    let mut attempts = Vec::new();
+    while attempts.len() < tasks.len() {
+        let remaining = &tasks[attempts.len()..];
+        let until_exhausted = |limits: &reach::Limits| {
+            let budget = &limits.budget;
+            let mut checker = Checker {
+                subject,
+                sources,
+                options,
+                limits,
+                proofs: Proofs::new(&subject.spec, options.obligations, budget),
+                queries: Queries::new(
+                    subject,
+                    options.variant.for_front(),
+                    options.obligations,
+                    budget,
+                ),
+            };
+            let mut attempts = Vec::new();
+            for task in remaining {
+                attempts.push(checker.attempt(task));
+                if budget.poll().is_err() {
+                    break;
+                }
+            }
+            attempts
+        };
+        attempts.extend(
+            call.run(until_exhausted)
+                .unwrap_or_else(|limit| vec![Ok(Err(limit.into()))]),
+        );
+    }
+    attempts
+}
+
+impl Task {
+    pub fn is_shared_among_hosts(&self) -> bool {
+        match &self.method {
+            Method::Search(query) => matches!(**query, Query::Invariantly(_) | Query::Possibly(_)),
+            Method::Prove(_) => false,
+        }
+    }
+}
+
+struct Checker<'a> {
+    subject: &'a Subject,
+    sources: &'a Sources,
+    options: &'a CheckOptions,
+    limits: &'a reach::Limits,
+    proofs: Proofs<'a>,
+    queries: Queries<'a>,
+}
+
+impl Checker<'_> {
+    fn attempt(&mut self, task: &Task) -> Attempt {
+        let outcome = match &task.method {
+            Method::Prove(position) => self.prove(*position),
+            Method::Search(query) => self.search(query),
+        };
+        outcome
+            .map(Ok)
+            .or_else(|errors| Unanswered::of(errors, &self.limits.budget).map(Err))
+    }
+
+    fn prove(&mut self, position: usize) -> Result<Outcome, Vec<Diagnostic>> {
+        let decided = self.proofs.decide(position).map_err(diagnostics_of)?;
+        let mut obligations = obligations(&decided.theory.prover);
+        let lemmas = self.subject.spec.claims[position].lemmas();
+        obligations.extend(lemma_obligations(&self.proofs, lemmas));
+        Ok(Outcome {
+            evidence: Evidence::Proof(write::verdict(&decided.theory, &decided.verdict)?),
+            obligations,
+            warnings: decided.warnings.clone(),
+        })
+    }
+
+    fn search(&mut self, query: &Query<Expr>) -> Result<Outcome, Vec<Diagnostic>> {
+        let Self {
+            options, limits, ..
+        } = *self;
+        let mut warnings = blind_spots(&self.subject.spec, query);
+        let answered = self.queries.answer(query, |question, system, prover| {
+            let model = &system.model;
+            let asked = Asked {
+                question,
+                model,
+                theory: &system.theory,
+                limits,
+                remarks: &system.remarks,
+            };
+            let spell = &mut system.spell();
+            let finding = if options.critical {
+                let analysis = losses::analyse(model, messages(model)?, question, prover, limits)?;
+                Finding::under_losses(&asked, &analysis, spell)
+            } else {
+                let answer = reach::answer(model, question, prover, limits);
+                Finding::new(&asked, &answer.or_input_error()?, spell)
+            };
+            Ok((finding, obligations(&system.theory.prover)))
+        });
+        let (mut finding, obligations) = match answered {
+            Ok(answered) => answered,
+            Err(errors) => {
+                let located = errors
+                    .into_iter()
+                    .map(|error| error.with_place_of_limit(self.sources));
+                let evidence =
+                    Evidence::unknown(Unanswered::of(located.collect(), &limits.budget)?.reason);
+                return Ok(Outcome {
+                    evidence,
+                    obligations: Vec::new(),
+                    warnings,
+                });
+            }
+        };
+        if options.obligations {
+            finding.remarks.push(SEARCH_IS_TRUSTED.to_owned());
+        }
+        warnings.extend(finding.fault.take());
+        Ok(Outcome {
+            evidence: finding.into(),
+            obligations,
+            warnings,
+        })
+    }
+}
