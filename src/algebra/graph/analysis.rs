@@ -208,14 +208,14 @@ impl Classes for Graph<'_> {
 
     fn add_under(&mut self, operator: Relabelling, process: Id) -> Id {
         let id = self.add_operator(operator);
-        self.add(ENode::applying(self.operator(id), [id, process]))
+        self.add_uncanonical(ENode::applying(self.operator(id), [id, process]))
     }
 
     fn add_merge(&mut self, restriction: Relabelling, operands: Vec<Id>) -> Id {
         let children = [
             self.add_operator(restriction),
-            self.add(ENode::Operands(operands)),
+            self.add_uncanonical(ENode::Operands(operands)),
         ];
-        self.add(ENode::Merge(children))
+        self.add_uncanonical(ENode::Merge(children))
     }
 }

@@ -33,15 +33,17 @@ impl Match<'_, '_> {
 pub fn flattened(found: &mut Match<'_, '_>) -> Option<()> {
     let operands = found.operands("?ps");
     let mut all = Vec::new();
+    let mut read = Vec::new();
     for &operand in &operands {
-        collect_operands(found.graph, operand, &mut Vec::new(), &mut all)?;
+        read.push(collect_operands(found.graph, operand, &mut Vec::new(), &mut all)?);
     }
     if all.len() == operands.len() || found.may_regroup(&all) {
-        return found.replace_operands(all);
+        return found.replace_operands_read_as(read, all);
     }
     let (&last, others) = operands.split_last()?;
     let inner = operands_of_merge(found.graph, last).filter(|inner| !inner.contains(&last))?;
-    found.replace_operands([others, &inner].concat())
+    let last = found.graph.add_merge(Relabelling::UNRESTRICTED, inner.clone());
+    found.replace_operands_read_as([others, &[last]].concat(), [others, &inner].concat())
 }
 
 /// Those of a merge in the class that has no restriction.
@@ -58,25 +60,28 @@ fn operands_of_merge(graph: &Graph<'_>, class: Id) -> Option<Vec<Id>> {
     })
 }
 
-/// `None` if there are too many. A lemma can make a class an operand of itself, so the `enclosing`
-/// ones are not opened again.
+/// Gives the term that it read in the `class`, or `None` if there are too many operands. A lemma
+/// can make a class an operand of itself, so the `enclosing` ones are not opened again.
 fn collect_operands(
-    graph: &Graph<'_>,
+    graph: &mut Graph<'_>,
     class: Id,
     enclosing: &mut Vec<Id>,
     into: &mut Vec<Id>,
-) -> Option<()> {
+) -> Option<Id> {
     enclosing.push(class);
-    match operands_of_merge(graph, class) {
+    let read = match operands_of_merge(graph, class) {
         Some(inner) if !inner.iter().any(|operand| enclosing.contains(operand)) => {
-            for operand in inner {
-                collect_operands(graph, operand, enclosing, into)?;
-            }
+            let read = inner.into_iter().map(|operand| collect_operands(graph, operand, enclosing, into));
+            let read = read.collect::<Option<_>>()?;
+            graph.add_merge(Relabelling::UNRESTRICTED, read)
         }
-        _ => into.push(class),
-    }
+        _ => {
+            into.push(class);
+            class
+        }
+    };
     enclosing.pop();
-    (into.len() <= limits::COMPONENTS).then_some(())
+    (into.len() <= limits::COMPONENTS).then_some(read)
 }
 
 /// Where three or more take part in one step, the two that make the fewest summands together are
@@ -279,19 +284,22 @@ pub fn sorted(found: &mut Match<'_, '_>) -> Option<()> {
 
 /// The alternatives of a choice and of the choices among them, each once, and in one order.
 pub fn set_of_alternatives(found: &mut Match<'_, '_>) -> Option<()> {
-    let graph = &*found.graph;
     let mut alternatives = BTreeSet::new();
-    for operand in found.operands("?ps") {
-        let inner = graph[operand].iter().find_map(|node| match node {
+    let mut read = found.operands("?ps");
+    let graph = &mut *found.graph;
+    for operand in &mut read {
+        let inner = graph[*operand].iter().find_map(|node| match node {
             ENode::Choice(inner) => Some(graph.operands(*inner)),
             _ => None,
         });
-        alternatives.extend(
-            inner
-                .unwrap_or(&[operand])
-                .iter()
-                .map(|&part| graph.find(part)),
-        );
+        let Some(inner) = inner else {
+            alternatives.insert(*operand);
+            continue;
+        };
+        let inner = Vec::from_iter(inner.iter().map(|&part| graph.find(part)));
+        alternatives.extend(&inner);
+        let list = graph.add_uncanonical(ENode::Operands(inner));
+        *operand = graph.add_uncanonical(ENode::Choice(list));
     }
-    found.replace_operands(Vec::from_iter(alternatives))
+    found.replace_operands_read_as(read, Vec::from_iter(alternatives))
 }

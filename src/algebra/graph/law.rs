@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use egg::{Applier, Id, Pattern, PatternAst, Rewrite, Subst, Symbol};
+use egg::{Applier, ENodeOrVar, Id, Language, Pattern, PatternAst, Rewrite, Subst, Symbol};
 use tmcrl_process::{Relabelling, Theory};
 
 use super::analysis::{Classes, Context, Graph};
@@ -66,12 +66,12 @@ impl<'a> Applier<ENode, Context<'a>> for Conditional {
             graph,
             variables: variables.clone(),
         };
-        match (self.condition)(&mut found) {
-            Some(()) => self
-                .right
-                .apply_one(found.graph, class, &found.variables, left, name),
-            None => Vec::new(),
+        if (self.condition)(&mut found).is_none() {
+            return Vec::new();
         }
+        let left = found.instance(left.expect("egg passes the pattern that it searched for"));
+        let right = found.instance(&self.right.ast);
+        Vec::from_iter(graph.union_trusted(left, right, name).then_some(class))
     }
 }
 
@@ -123,11 +123,35 @@ impl<'a> Match<'_, 'a> {
 
     /// Binds `?qs`, unless the `operands` are those of `?ps`, and there is nothing to rewrite.
     pub fn replace_operands(&mut self, operands: Vec<Id>) -> Option<()> {
-        if operands == self.operands("?ps") {
+        self.replace_operands_read_as(self.operands("?ps"), operands)
+    }
+
+    /// For a condition that has looked into the operands. It says which term it `read` in each
+    /// class, so that an explanation has the steps that lead there.
+    pub fn replace_operands_read_as(&mut self, read: Vec<Id>, operands: Vec<Id>) -> Option<()> {
+        let classes = operands.iter().map(|&operand| self.graph.find(operand));
+        if classes.eq(self.operands("?ps")) {
             return None;
         }
-        let class = self.graph.add(ENode::Operands(operands));
-        self.variables.insert(variable("?qs"), class);
+        for (name, list) in [("?ps", read), ("?qs", operands)] {
+            let list = self.graph.add_uncanonical(ENode::Operands(list));
+            self.variables.insert(variable(name), list);
+        }
         Some(())
+    }
+
+    /// egg's own instances take any term of a variable's class, and so would skip steps.
+    fn instance(&mut self, pattern: &PatternAst<ENode>) -> Id {
+        let mut ids: Vec<Id> = Vec::new();
+        for part in pattern {
+            ids.push(match part {
+                ENodeOrVar::Var(variable) => self.variables[*variable],
+                ENodeOrVar::ENode(node) => {
+                    let node = node.clone().map_children(|child| ids[usize::from(child)]);
+                    self.graph.add_uncanonical(node)
+                }
+            });
+        }
+        ids[usize::from(pattern.root())]
     }
 }

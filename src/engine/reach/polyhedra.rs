@@ -239,10 +239,14 @@ impl Domain for Polyhedra<'_> {
                 .equals(&reals[*real].var.term(), &renaming.apply(value))
         });
         let former = values.iter().map(|(real, _)| self.former[*real].clone());
-        let bound: Vec<Var> = former.chain(self.model.choices.iter().cloned()).collect();
-        set[0] = self
-            .prover
-            .exists(&bound, &renaming.apply(&set[0]).and(&Term::all(equations)))?;
+        let mut bound: Vec<Var> = former.chain(self.model.choices.iter().cloned()).collect();
+        let moved = renaming.apply(&set[0]).and(&Term::all(equations));
+        set[0] = self.prover.exists(&bound, &moved).or_else(|_| {
+            // That a clock is a whole number is no polyhedron, and no loss if nothing reads it.
+            let is_unread = |&id: &RealId| self.lu_bounds.of(id, &step.target) == LuBound::UNREAD;
+            bound.extend(reals.ids().filter(is_unread).map(|id| reals[id].var.clone()));
+            self.prover.exists(&bound, &moved)
+        })?;
         Ok(())
     }
 

@@ -208,7 +208,6 @@ impl<D: Domain> Dynamics<'_, D> {
                 }
             }
         }
-
         Ok(parts)
     }
 

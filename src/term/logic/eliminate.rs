@@ -160,7 +160,12 @@ impl Prover {
         self.budget().poll().map_err(|_| Obstacle::Budget)?;
         let bound = Term::all(bound);
         let free = Term::all(free);
-        let result = self.eliminate_bound(var, &bound).or_else(|obstacle| {
+        let result = self.eliminate_bound(var, &bound);
+        let result = result.or_else(|obstacle| {
+            let values = self.implied_range(var, body).ok_or(obstacle)?;
+            Ok(self.at_any(var, values, &bound))
+        });
+        let result = result.or_else(|obstacle| {
             let is_bound_here =
                 |found: &Var| found == var || others.contains(found) && !free.mentions(found);
             if bound.rate().is_some() || !bound.variables().iter().all(is_bound_here) {
@@ -181,14 +186,24 @@ impl Prover {
         Ok(result?.and(&free))
     }
 
+    /// The values of an integer, if bounds on other variables leave it few.
+    fn implied_range(&self, var: &Var, body: &Term) -> Option<Vec<Term>> {
+        let mut others = body.variables();
+        others.remove(var);
+        if !var.sort().is_integer() || others.is_empty() || body.hides(var) {
+            return None;
+        }
+        constant_range(var, &self.project(&Vec::from_iter(others), body))
+    }
+
+    /// That `body` holds at one of the `values` of `var`.
+    fn at_any(&self, var: &Var, values: Vec<Term>, body: &Term) -> Term {
+        let at = |value: Term| self.rewriter().replacing(var, value).apply(body);
+        Term::any(values.into_iter().map(at))
+    }
+
     fn eliminate_bound(&self, var: &Var, body: &Term) -> Result<Term, Obstacle> {
-        let try_values = |values: Vec<Term>| {
-            Term::any(
-                values
-                    .into_iter()
-                    .map(|value| self.rewriter().replacing(var, value).apply(body)),
-            )
-        };
+        let try_values = |values: Vec<Term>| self.at_any(var, values, body);
         if let Some((value, proviso)) = self.rewriter().solve_for(var, body) {
             return Ok(try_values(vec![value]).and(&proviso));
         }
