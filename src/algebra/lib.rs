@@ -27,6 +27,8 @@ mod request;
 mod rule;
 mod sorts;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod timed;
 mod warnings;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{Error, timed_model};
+use tmcrl_algebra::{Error, Translation};
 use tmcrl_base::Budget;
 use tmcrl_base::source::FileId;
 use tmcrl_engine::reach::{Limits, Precision, explore};
@@ -13,6 +13,7 @@ use tmcrl_front::equations::write::Speller;
 use tmcrl_front::log;
 use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Trace};
+use tmcrl_process::linear::Structure;
 use tmcrl_process::{Spec, Theory};
 use tmcrl_report::query::StatedVerdict;
 use tmcrl_term::logic::Term;
@@ -24,12 +25,16 @@ pub struct System {
 
 impl System {
     pub fn of_spec(text: &str, settings: &[(&str, &str)]) -> Self {
+        Self::with_structure(text, settings, Structure::Components)
+    }
+
+    pub fn with_structure(text: &str, settings: &[(&str, &str)], structure: Structure) -> Self {
         let theory =
             Rc::new(Theory::new(&tmcrl_oracle::load(text, settings), &Budget::default()).unwrap());
         let model = if theory.spec.devs_init.is_some() {
             devs::lower(&theory, tmcrl_algebra::invariant_of).map_err(Error::from)
         } else {
-            timed_model(&theory, &[])
+            Translation::timed(&theory, &[], structure).and_then(|translation| translation.model())
         };
         Self {
             model: model.unwrap(),

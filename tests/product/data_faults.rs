@@ -532,6 +532,6 @@ fn an_overflow_names_what_is_too_large() {
         3,
         "the value of a term is too large",
     );
-    let doubling = "act a proc P(n: Int) = a . P(2 * n) <| n > 0 |> delta init P(1)";
+    let doubling = "act a: Int proc P(n: Int) = a(n) . P(2 * n) init P(1)";
     assert_ends(doubling, &["explore"], 3, "a variable holds at most");
 }

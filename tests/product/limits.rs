@@ -130,7 +130,7 @@ fn a_huge_range_of_copies() {
     ] {
         let outcome = piped(&["linearise", "-"], format!("act a init {copies}")).expect_code(2);
         assert!(
-            outcome.stderr.contains("more than 1000 components"),
+            outcome.stderr.contains("more than 2000 components"),
             "{outcome}"
         );
     }

@@ -222,7 +222,7 @@ fn the_summary_and_the_readme_list_every_page() {
 #[test]
 fn the_table_of_rules_is_complete() {
     let page = read("book/src/rules.md");
-    let source = read("src/algebra/graph/rule.rs");
+    let source = read("src/algebra/rule.rs");
     let listed: BTreeSet<&str> = page
         .lines()
         .filter_map(|row| row.strip_prefix("| `")?.split('`').next())

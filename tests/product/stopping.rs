@@ -83,7 +83,8 @@ fn a_system_too_large_to_linearise_is_unknown_and_not_bad_input() {
     let folder = folder();
     let choice = |name: &str| Vec::from_iter((0..320).map(|n| format!("{name} . d({n})")));
     let [left, right] = ["a", "b"].map(|name| choice(name).join(" + "));
-    let spec = format!("act a, b, c d: Nat comm a | b = c init ({left}) || ({right})");
+    // A merge that something follows is no list of components, so it is multiplied out.
+    let spec = format!("act a, b, c d: Nat comm a | b = c init (({left}) || ({right})) . a");
     std::fs::write(folder.path().join("wide.tmcrl"), spec).unwrap();
     let report = line_in(&folder, "check wide.tmcrl -q 'A[] !deadlock' --json")
         .expect_code(3)

@@ -35,14 +35,21 @@ pub fn flattened(found: &mut Match<'_, '_>) -> Option<()> {
     let mut all = Vec::new();
     let mut read = Vec::new();
     for &operand in &operands {
-        read.push(collect_operands(found.graph, operand, &mut Vec::new(), &mut all)?);
+        read.push(collect_operands(
+            found.graph,
+            operand,
+            &mut Vec::new(),
+            &mut all,
+        )?);
     }
     if all.len() == operands.len() || found.may_regroup(&all) {
         return found.replace_operands_read_as(read, all);
     }
     let (&last, others) = operands.split_last()?;
     let inner = operands_of_merge(found.graph, last).filter(|inner| !inner.contains(&last))?;
-    let last = found.graph.add_merge(Relabelling::UNRESTRICTED, inner.clone());
+    let last = found
+        .graph
+        .add_merge(Relabelling::UNRESTRICTED, inner.clone());
     found.replace_operands_read_as([others, &[last]].concat(), [others, &inner].concat())
 }
 
@@ -71,7 +78,9 @@ fn collect_operands(
     enclosing.push(class);
     let read = match operands_of_merge(graph, class) {
         Some(inner) if !inner.iter().any(|operand| enclosing.contains(operand)) => {
-            let read = inner.into_iter().map(|operand| collect_operands(graph, operand, enclosing, into));
+            let read = inner
+                .into_iter()
+                .map(|operand| collect_operands(graph, operand, enclosing, into));
             let read = read.collect::<Option<_>>()?;
             graph.add_merge(Relabelling::UNRESTRICTED, read)
         }

@@ -57,7 +57,8 @@ pub fn plan(
     let start = graph.add_expr_uncanonical(&written);
     saturate(&mut graph, |_| false)?;
 
-    let (cost, expression) = cheapest(&graph, &written, start);
+    let (cost, expression) =
+        Extractor::new(&graph, Estimate::new(&graph, &written)).find_best(start);
     // A lemma can replace one part that was written by another.
     if cost.departures == 0 && graph.analysis.instances.is_empty() {
         return Ok(None);
@@ -71,21 +72,25 @@ pub fn plan(
     Ok(Some(Plan { expression, steps }))
 }
 
-pub fn cheapest(graph: &Graph<'_>, written: &RecExpr<ENode>, root: Id) -> (Cost, RecExpr<ENode>) {
-    let classes = graph
-        .lookup_expr_ids(written)
-        .expect("the written term is in the graph");
-    let in_graph = |node: &ENode| {
-        node.clone()
-            .map_children(|child| classes[usize::from(child)])
-    };
-    let written = written.iter().map(in_graph).collect();
-    Extractor::new(graph, Estimate { graph, written }).find_best(root)
-}
-
-struct Estimate<'g, 'a> {
+pub struct Estimate<'g, 'a> {
     graph: &'g Graph<'a>,
     written: FxHashSet<ENode>,
+}
+
+impl<'g, 'a> Estimate<'g, 'a> {
+    pub fn new(graph: &'g Graph<'a>, written: &RecExpr<ENode>) -> Self {
+        let classes = graph
+            .lookup_expr_ids(written)
+            .expect("the written term is in the graph");
+        let in_graph = |node: &ENode| {
+            node.clone()
+                .map_children(|child| classes[usize::from(child)])
+        };
+        Self {
+            graph,
+            written: written.iter().map(in_graph).collect(),
+        }
+    }
 }
 
 impl CostFunction<ENode> for Estimate<'_, '_> {

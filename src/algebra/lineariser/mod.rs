@@ -9,8 +9,6 @@ mod entries;
 mod flows;
 mod sequential;
 mod stack;
-#[cfg(test)]
-mod tests;
 
 use std::rc::Rc;
 

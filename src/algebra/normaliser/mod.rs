@@ -142,7 +142,13 @@ impl Normaliser {
             }
             normal.extend(self.summand(simpler)?);
         }
+        let count = normal.len();
+        let with_duplicates = self.derivation.term(|| ProcessTerm::choice_of(&normal));
         process.summands = self.without_duplicates(normal);
+        if process.summands.len() < count {
+            self.derivation
+                .axiom(Rule::Choice, with_duplicates, &process.summands);
+        }
         merge::drop_incomplete_synchronisations(&mut process.summands);
         self.derivation.leave_body(before, &process);
         Ok(process)

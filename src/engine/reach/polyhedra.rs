@@ -244,7 +244,12 @@ impl Domain for Polyhedra<'_> {
         set[0] = self.prover.exists(&bound, &moved).or_else(|_| {
             // That a clock is a whole number is no polyhedron, and no loss if nothing reads it.
             let is_unread = |&id: &RealId| self.lu_bounds.of(id, &step.target) == LuBound::UNREAD;
-            bound.extend(reals.ids().filter(is_unread).map(|id| reals[id].var.clone()));
+            bound.extend(
+                reals
+                    .ids()
+                    .filter(is_unread)
+                    .map(|id| reals[id].var.clone()),
+            );
             self.prover.exists(&bound, &moved)
         })?;
         Ok(())

@@ -10,6 +10,7 @@ use tmcrl_engine::reach::Limits;
 use tmcrl_front::automata::write;
 use tmcrl_model::{Lifetime, Model, Overdue, Reads, Trace};
 use tmcrl_oracle::{Features, random_automata};
+use tmcrl_process::linear::Structure;
 
 use crate::system::System;
 
@@ -188,8 +189,9 @@ fn devs_with_values_and_a_kept_clock() {
 
 #[test]
 fn process_equations_that_fit() {
+    let fischer = include_str!("../../../specs/fischer.tmcrl");
     assert_agrees(
-        &System::of_spec(include_str!("../../../specs/fischer.tmcrl"), &[("n", "2")]),
+        &System::with_structure(fischer, &[("n", "2")], Structure::Product),
         1,
     );
     let periodic = "act a, b  proc P(t: Time) = a@t . b@(t + 1/2) . P(t + 2)  init P(1)";

@@ -2,7 +2,7 @@ use tmcrl::Error;
 use tmcrl::LineariseOptions;
 use tmcrl::Stage;
 use tmcrl_dice::for_random_cases;
-use tmcrl_oracle::{RandomSpec, SAMPLED, difference, load};
+use tmcrl_oracle::{RandomComposition, RandomSpec, SAMPLED, difference, load};
 
 use super::{linear_form, parse};
 
@@ -23,6 +23,22 @@ fn a_random_spec_behaves_as_its_linear_form() {
             &linear_form(&spec.text(), &options),
             &spec.settings,
         );
+    });
+}
+
+#[test]
+fn a_random_spec_behaves_as_its_compact_form() {
+    let mut options = LineariseOptions::default();
+    options.compact = true;
+    for_random_cases(40, |dice| {
+        let spec = RandomSpec::new(dice);
+        assert_alike(
+            &spec.text(),
+            &linear_form(&spec.text(), &options),
+            &spec.settings,
+        );
+        let composition = RandomComposition::new(dice, false).text();
+        assert_alike(&composition, &linear_form(&composition, &options), &[]);
     });
 }
 

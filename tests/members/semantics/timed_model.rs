@@ -14,7 +14,7 @@ use tmcrl_model::{Model, Moves, Observed, Point, Timing};
 use tmcrl_oracle::data::{Environment, Number};
 use tmcrl_oracle::samples::{Thresholds, with_gaps};
 use tmcrl_oracle::semantics::State;
-use tmcrl_oracle::{RandomSpec, load};
+use tmcrl_oracle::{RandomComposition, RandomSpec, load};
 use tmcrl_process::{Atom, Spec, Theory};
 use tmcrl_term::logic::{Substitution, Term};
 
@@ -355,6 +355,17 @@ fn random_network(dice: &mut Dice) -> String {
 fn a_random_network_behaves_as_its_timed_model() {
     for_random_cases(40, |dice| {
         let text = random_network(dice);
+        assert!(
+            agrees(&text, &[], dice),
+            "there is no model without choices for\n{text}"
+        );
+    });
+}
+
+#[test]
+fn a_random_composition_behaves_as_its_components() {
+    for_random_cases(100, |dice| {
+        let text = RandomComposition::new(dice, false).text();
         assert!(
             agrees(&text, &[], dice),
             "there is no model without choices for\n{text}"

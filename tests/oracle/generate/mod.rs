@@ -1,10 +1,12 @@
 //! Random specifications that use every operator, and on which the interpreter is exact.
 
+mod composition;
 mod data;
 mod process;
 
 use tmcrl_dice::Dice;
 
+pub use composition::RandomComposition;
 use data::{Kind, Writer};
 use process::Position;
 

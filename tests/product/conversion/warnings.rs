@@ -132,7 +132,7 @@ fn a_range_that_may_cut_a_run_is_pointed_out() {
     );
     assert_tck_warns(
         "p.tmcrl",
-        &growing("3 * n", "n != 5"),
+        &growing("3 * n", "n mod 1000 != 5"),
         &["`n` may leave the range"],
     );
     assert_tck_warns(
