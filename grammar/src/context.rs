@@ -6,11 +6,17 @@ use super::lexer::Token::{self, *};
 pub fn find_keywords(lexemes: &mut [Lexeme<'_>]) {
     // Within a DEVS model, the number of open braces.
     let mut braces: Option<usize> = None;
+    let mut section = None;
     for index in 0..lexemes.len() {
         let in_model = || in_model(braces?, lexemes[index - 1].1, &lexemes[index..]);
+        let is_using = section == Some(Equal) && starts_lemmas(&lexemes[index - 1..]);
         let token = anywhere(&lexemes[index..])
             .or_else(in_model)
+            .or(is_using.then_some(Using))
             .unwrap_or(lexemes[index].1);
+        if token.starts_section() {
+            section = Some(token);
+        }
         braces = match token {
             Atomic | Coupled => Some(0),
             _ if token.starts_section() => None,
@@ -35,6 +41,19 @@ fn anywhere(lexemes: &[Lexeme<'_>]) -> Option<Token<'static>> {
         ("coupled", Name(_), ..) if opens_body(&lexemes[2..]) => Some(Coupled),
         _ => None,
     }
+}
+
+/// Whether the second is a `using` between the head of a claim and a name.
+fn starts_lemmas(lexemes: &[Lexeme<'_>]) -> bool {
+    matches!(
+        lexemes,
+        [
+            (_, Name(_) | Close, _),
+            (_, Name("using"), _),
+            (_, Name(_), _),
+            ..
+        ]
+    )
 }
 
 /// Whether a brace comes first, or after one pair of brackets.

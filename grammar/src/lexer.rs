@@ -142,6 +142,7 @@ pub enum Token<'text> {
     Part,
     Link,
     Keep,
+    Using,
     Do,
     /// A name before `:=`, which tells another assignment from another transition.
     Assigned(&'text str),

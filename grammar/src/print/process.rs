@@ -25,16 +25,18 @@ pub fn process_lines(process: &Process) -> String {
     render(&term(process, Dialect::Tmcrl), WIDTH - 10)
 }
 
-/// With one summand on each line.
-pub(super) fn summands(process: &Process, dialect: Dialect) -> Doc {
+/// With one summand on each line, for a place that leaves them this `width`. Each is laid out at
+/// once, since a layout takes many times the memory of its text.
+pub(super) fn summands(process: &Process, width: usize, dialect: Dialect) -> Doc {
     let parts = if let ProcessKind::Choice(parts) = &process.kind {
         parts
     } else {
         std::slice::from_ref(process)
     };
     let line = |(index, part): (usize, &Process)| {
-        text(if index == 0 { "  " } else { "+ " })
-            .append(at_level(part, Level::Conditional, dialect).nest(2))
+        let sign = text(if index == 0 { "  " } else { "+ " });
+        let summand = sign.append(at_level(part, Level::Conditional, dialect).nest(2));
+        Doc::intersperse(render(&summand, width).lines().map(text), Doc::hardline())
     };
     Doc::intersperse(parts.iter().enumerate().map(line), Doc::hardline())
 }

@@ -175,7 +175,9 @@ fn signature(signature: &Signature) -> Doc {
 
 fn equation(equation: &Equation, dialect: Dialect) -> Doc {
     let body = match equation.body.kind {
-        ProcessKind::Choice(_) => Doc::hardline().append(summands(&equation.body, dialect)),
+        ProcessKind::Choice(_) => {
+            Doc::hardline().append(summands(&equation.body, WIDTH - "proc ".len(), dialect))
+        }
         _ => Doc::line()
             .append(term(&equation.body, dialect))
             .group()

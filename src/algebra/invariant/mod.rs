@@ -13,14 +13,14 @@ use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 use crate::effort::{COMPONENT_INVARIANT, SYSTEM_INVARIANT};
+use crate::merge;
+use abstraction::Projections;
 
 pub use abstraction::control_parameters;
 pub use analysis::analyse;
 pub use induction::is_inductive;
 pub use successors::branches;
 
-use crate::merge;
-use abstraction::Projections;
 /// What holds in all reachable states of a system, as far as one attempt finds it. It holds
 /// also if the budget runs out, but may then be weaker, so the caller polls that.
 pub fn invariant_of(prover: &Prover, system: &System) -> Term {

@@ -204,6 +204,22 @@ impl<'a> ControlFlowGraph<'a> {
         }
     }
 
+    /// The values at which one case of `deadline` is true, so that the others are not read.
+    fn always_meeting(&self, deadline: &Term) -> BTreeSet<Term> {
+        let is_test = |case: &&Term| case.variables().iter().eq([self.control]);
+        let meeting = |test: &Term| {
+            let mut values = self.allowed(test);
+            values.retain(|value| self.given(value, test).is_true());
+            values
+        };
+        deadline
+            .disjuncts()
+            .iter()
+            .filter(is_test)
+            .flat_map(meeting)
+            .collect()
+    }
+
     fn live<'d>(
         &self,
         summands: &[&Summand],
@@ -233,8 +249,13 @@ impl<'a> ControlFlowGraph<'a> {
                 live_here.extend(vars.intersection(candidates).cloned());
             }
         };
-        for case in deadlines.flat_map(Term::disjuncts) {
-            read(&mut self.allowed(case).iter(), &mut [case].into_iter());
+        for deadline in deadlines {
+            let unbounded = self.always_meeting(deadline);
+            for case in deadline.disjuncts() {
+                let allowed = self.allowed(case);
+                let mut bounded = allowed.iter().filter(|value| !unbounded.contains(value));
+                read(&mut bounded, &mut [case].into_iter());
+            }
         }
         let mut arrivals: BTreeMap<&Term, Vec<(&Term, &Summand)>> = BTreeMap::new();
         for (&summand, moves) in summands.iter().zip(&self.moves) {

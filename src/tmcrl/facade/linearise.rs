@@ -12,9 +12,8 @@ use tmcrl_report::{json, latex, text};
 use tmcrl_syntax::print;
 
 use super::error::diagnostics_of;
-use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
-
 use super::obligation::lemma_obligations;
+use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
 
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,10 +8,10 @@ use tmcrl_syntax::{Dialect, Section};
 
 use super::classic::own_time;
 use super::derivation::{DerivationStep, derivation};
+use super::process::Calls;
 use super::{Quoter, timing};
 use crate::equations::Source;
 
-use super::process::Calls;
 /// Who is to read a linear form.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Readers {

@@ -8,8 +8,8 @@ use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var}
 
 use super::arithmetic::numeral;
 use super::classic::Vocabulary;
-
 use super::process::Calls;
+
 /// Turns terms and processes into syntax, and gives each variable a name that captures nothing.
 pub struct Quoter<'a> {
     pub(super) theory: &'a Theory,
