@@ -49,6 +49,18 @@ const COMMUNICATIONS: &[&str] = &[
     " r$ .",
     " delta",
 ];
+const RELAY: &[&str] = &[
+    "act s, r, c: Nat comm s | r = c proc W(i: Nat) = r(i) . s(i + 1) . delta init encap({s, r}, s(0) . delta",
+    " || W($)",
+    ")",
+];
+const PIPELINE: &[&str] = &[
+    "atomic Source { output o state S @ [5, 6] { o! -> S } }
+     atomic Stage { input i output o state Idle { i? -> Busy } state Busy @ [1, 2] { o! -> Idle } }
+     coupled Line { part s0: Source\n",
+    "part s^: Stage link s$.o -> s^.i\n",
+    "} init Line",
+];
 const CLASSIC: &[&str] = &[
     "sort Bool D func T, F: -> Bool\n",
     "func d$: -> D rew s(d$) = d^\n",
@@ -89,7 +101,7 @@ const fn case(
     }
 }
 
-const CASES: [Case; 16] = [
+const CASES: [Case; 19] = [
     case("equations", "info", "tmcrl", 5_000, EQUATIONS),
     case("rewrite rules", "info", "mcrl", 5_000, CLASSIC),
     case("DEVS states", "info", "tmcrl", 5_000, DEVS),
@@ -141,6 +153,21 @@ const CASES: [Case; 16] = [
         "tmcrl",
         1_000,
         COMMUNICATIONS,
+    ),
+    case("components in a relay", "explore", "tmcrl", 150, RELAY),
+    case(
+        "components in a relay",
+        "linearise --compact",
+        "tmcrl",
+        150,
+        RELAY,
+    ),
+    case(
+        "DEVS parts in a line",
+        "linearise --compact",
+        "tmcrl",
+        150,
+        PIPELINE,
     ),
 ];
 

@@ -48,19 +48,8 @@ fn cases() -> Vec<Case> {
             &["linearise", &spec.path],
         ));
     }
-    let mut smaller = None;
-    for workers in [25, 50, 100] {
-        let name = format!("linearise fischer n={workers}");
-        let setting = format!("n={workers}");
-        let case = Case::new(
-            &name,
-            &["linearise", "specs/fischer.tmcrl", "--set", &setting],
-        );
-        cases.push(Case {
-            grows_from: smaller.replace(name),
-            ..case
-        });
-    }
+    cases.extend(fischer(&[25, 50, 100], &[]));
+    cases.extend(fischer(&[100, 1_000], &["--compact"]));
     for spec in &specs {
         for claim in spec.claims.chunks(1) {
             cases.push(Case::new(
@@ -94,6 +83,25 @@ fn cases() -> Vec<Case> {
         }
     }
     cases
+}
+
+/// Each case grows from the one before.
+fn fischer(sizes: &[usize], flags: &[&str]) -> Vec<Case> {
+    let mut smaller = None;
+    let case = |workers: &usize| {
+        let setting = format!("n={workers}");
+        let name = [&["linearise fischer", &setting], flags].concat().join(" ");
+        let arguments = [
+            &["linearise", "specs/fischer.tmcrl", "--set", &setting],
+            flags,
+        ]
+        .concat();
+        Case {
+            grows_from: smaller.replace(name.clone()),
+            ..Case::new(name, &arguments)
+        }
+    };
+    sizes.iter().map(case).collect()
 }
 
 const NET: &str = "specs/krc.net";

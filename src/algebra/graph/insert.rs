@@ -12,7 +12,7 @@ use tmcrl_term::logic::{Sort, Substitution, Supply, Term, Var};
 use super::analysis::Context;
 use super::language::ENode;
 use crate::effort::MAX_INSERTED_OPERATORS;
-use crate::terms::{Body, Node, NodeId, Origin, Terms};
+use crate::terms::{Body, Node, NodeId, Origin, Parallel, Terms};
 
 /// What becomes of the sequential operands of compositions, which lowering has given names.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,6 +90,57 @@ impl<'a> Builder<'a> {
     pub fn term(mut self, id: NodeId, values: &Substitution) -> Option<RecExpr<ENode>> {
         let root = self.add_term(id, values)?;
         Some(self.finish(root))
+    }
+
+    /// A merge, perhaps under an `encap` and that under a `hide`, without the equations that name
+    /// these. `None` if the term is something else.
+    pub fn group(mut self, id: NodeId, values: &Substitution) -> Option<RecExpr<ENode>> {
+        let root = self.add_group(id, values, &Relabelling::UNRESTRICTED)?;
+        Some(self.finish(root))
+    }
+
+    fn add_group(
+        &mut self,
+        id: NodeId,
+        values: &Substitution,
+        restriction: &Relabelling,
+    ) -> Option<Id> {
+        let is_unrestricted = *restriction == Relabelling::UNRESTRICTED;
+        let node = match &self.terms[id] {
+            Node::Whole(call) => {
+                let (body, values) = self
+                    .terms
+                    .equations
+                    .static_body(&call.substituted(values))?;
+                return self.add_group(body, &values, restriction);
+            }
+            Node::Relabel(operator, operand) if is_unrestricted && operator.is_restriction() => {
+                return self.add_group(*operand, values, operator);
+            }
+            Node::Relabel(hiding @ Relabelling::Hide(_), operand) if is_unrestricted => {
+                ENode::Relabel([
+                    self.add_operator(hiding),
+                    self.add_group(*operand, values, restriction)?,
+                ])
+            }
+            Node::Merge(..) if is_unrestricted => return self.add_term(id, values),
+            Node::Merge(
+                Parallel {
+                    kind: Merge::Full,
+                    restriction: inner,
+                    ..
+                },
+                operands,
+            ) if *inner == Relabelling::UNRESTRICTED => {
+                let operands = self.add_terms(operands, values)?;
+                ENode::Merge([
+                    self.add_operator(restriction),
+                    self.add(ENode::Operands(operands)),
+                ])
+            }
+            _ => return None,
+        };
+        Some(self.add(node))
     }
 
     /// The body of the equation, for the arguments of `call`.

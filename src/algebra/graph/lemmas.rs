@@ -54,23 +54,22 @@ impl Trigger {
                 .filter(|&side| aim == Aim::Proof || work[1 - side] <= work[side])
             {
                 let mut binders = Binders::default();
-                let builder = Builder::new(theory, terms, &mut binders, Components::Inlined);
-                if let Some(pattern) =
-                    builder.term(lemma.sides[side], &theory.rewriter().substitution([]))
-                {
-                    let unknowns = lemma
-                        .variables
-                        .iter()
-                        .chain(binders.variables())
-                        .cloned()
-                        .collect();
-                    triggers.push(Self {
-                        lemma: position,
-                        side,
-                        pattern,
-                        unknowns,
-                    });
-                }
+                let unchanged = theory.rewriter().substitution([]);
+                let root = lemma.sides[side];
+                let written = Builder::new(theory, terms, &mut binders, Components::Inlined)
+                    .term(root, &unchanged);
+                // A subsystem that has a name is also found where its parts stand without it.
+                let group = Builder::new(theory, terms, &mut binders, Components::Inlined)
+                    .group(root, &unchanged);
+                let group = group.filter(|group| Some(group) != written.as_ref());
+                let unknowns = lemma.variables.iter().chain(binders.variables());
+                let unknowns = BTreeSet::from_iter(unknowns.cloned());
+                triggers.extend(written.into_iter().chain(group).map(|pattern| Self {
+                    lemma: position,
+                    side,
+                    pattern,
+                    unknowns: unknowns.clone(),
+                }));
             }
         }
         triggers

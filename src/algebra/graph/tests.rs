@@ -159,6 +159,6 @@ fn the_manual_shows_a_true_graph() {
     let before = table(&graph, &written, &generated);
     saturate(&mut graph, |_| false).unwrap();
     let after = table(&graph, &written, &generated);
-    let is_shown = |rows: &String| page.contains(&format!("--|\n{rows}\n"));
+    let is_shown = |rows: &String| page.contains(&format!("--:|\n{rows}\n"));
     assert!(is_shown(&before) && is_shown(&after), "{before}\n{after}");
 }

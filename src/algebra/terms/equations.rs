@@ -130,6 +130,19 @@ impl Equations {
         matches!(self[equation].body, Body::Static(_))
     }
 
+    /// The body of that static equation, and the values that `call` comes to give its formals.
+    pub fn static_body(&self, call: &Call) -> Option<(NodeId, Substitution)> {
+        let mut call = call.clone();
+        loop {
+            let values = self.binding(&call);
+            match &self[call.equation].body {
+                Body::Static(body) => return Some((*body, values)),
+                Body::Alias(calls) if calls.len() == 1 => call = calls[0].substituted(&values),
+                _ => return None,
+            }
+        }
+    }
+
     /// The condition under which the arguments of `call` are of their sorts.
     pub fn admits(&self, call: &Call) -> Term {
         let formals = &self[call.equation].formals;

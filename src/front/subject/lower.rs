@@ -5,6 +5,7 @@ use std::rc::Rc;
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Observed};
+use tmcrl_process::linear::Structure;
 use tmcrl_process::{Theory, invariant};
 use tmcrl_term::logic::{Prover, Term};
 
@@ -12,7 +13,6 @@ use super::{Formalism, Losses, Subject, no_real_time};
 use crate::devs;
 use crate::equations::write::Speller;
 
-use tmcrl_process::linear::Structure;
 /// Makes the model of process equations that have been through the algebra, as often as it is called.
 pub type Translated = Rc<dyn Fn() -> Result<Model, Vec<Diagnostic>>>;
 

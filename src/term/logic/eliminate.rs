@@ -186,14 +186,21 @@ impl Prover {
         Ok(result?.and(&free))
     }
 
-    /// The values of an integer, if bounds on other variables leave it few.
+    /// The values of an integer, if bounds on reals leave it few.
     fn implied_range(&self, var: &Var, body: &Term) -> Option<Vec<Term>> {
-        let mut others = body.variables();
-        others.remove(var);
-        if !var.sort().is_integer() || others.is_empty() || body.hides(var) {
+        if !var.sort().is_integer() {
             return None;
         }
-        constant_range(var, &self.project(&Vec::from_iter(others), body))
+        let is_real = |other: &Var| other.sort().is_dense();
+        let mut parts = body.conjuncts().to_vec();
+        parts.retain(|part| {
+            part.variables()
+                .iter()
+                .all(|other| other == var || is_real(other))
+        });
+        let bounds = Term::all(parts);
+        let reals = Vec::from_iter(bounds.variables().into_iter().filter(is_real));
+        constant_range(var, &self.project(&reals, &bounds))
     }
 
     /// That `body` holds at one of the `values` of `var`.

@@ -189,16 +189,16 @@ fn devs_with_values_and_a_kept_clock() {
 
 #[test]
 fn process_equations_that_fit() {
-    let fischer = include_str!("../../../specs/fischer.tmcrl");
+    let product = |text, settings| System::with_structure(text, settings, Structure::Product);
     assert_agrees(
-        &System::with_structure(fischer, &[("n", "2")], Structure::Product),
+        &product(include_str!("../../../specs/fischer.tmcrl"), &[("n", "2")]),
         1,
     );
     let periodic = "act a, b  proc P(t: Time) = a@t . b@(t + 1/2) . P(t + 2)  init P(1)";
-    assert_agrees(&System::of_spec(periodic, &[]), 2);
+    assert_agrees(&product(periodic, &[]), 2);
     let untimed =
         "sort D = d | e  act put, get: D  proc B = sum(x: D, put(x) . get(x) . B)  init B";
-    assert!(assert_agrees(&System::of_spec(untimed, &[]), 1).contains("event:put_e"));
+    assert!(assert_agrees(&product(untimed, &[]), 1).contains("event:put_e"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Queries on small specifications. `oracle` compares the behaviour of models with the semantics.
 
 mod atoms;
+mod components;
 mod shapes;
 mod shipped;
 

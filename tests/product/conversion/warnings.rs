@@ -137,7 +137,7 @@ fn a_range_that_may_cut_a_run_is_pointed_out() {
     );
     assert_tck_warns(
         "p.tmcrl",
-        &growing("n - 1", "n != 5"),
+        &growing("n - 7", "n != -100"),
         &["`n` may leave the range"],
     );
     // The first is too long for the search, and the second takes one.
