@@ -18,6 +18,10 @@ pub const MAX_INSERTED_OPERATORS: usize = 2_000;
 /// a merge in factorially many ways.
 pub const MAX_MATCHING_STEPS: usize = 100_000;
 
+/// The same for all searches in one graph: this factor times the square of the size of its terms,
+/// since each operand may be tried with each. Lemmas that add ever new terms end there.
+pub const MATCHING_STEPS_PER_PAIR: usize = 20;
+
 /// Regrouping compares all pairs of operands, once for each group that it makes.
 pub const MAX_REGROUPED_OPERANDS: usize = 32;
 

@@ -62,7 +62,8 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
     };
     process.header.name = requested.name;
 
-    let mut caveats = Vec::new();
+    let idle_lemmas = warnings::idle_lemmas(&request.lemmas, &lineariser.replacements);
+    let mut caveats = Vec::from_iter(idle_lemmas.into_iter().map(Caveat::Warning));
     if let Some(analysed) = &with_invariant
         && let Some(invariant) = &analysed.header.invariant
     {

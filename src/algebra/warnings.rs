@@ -4,9 +4,10 @@
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, Severity, Span};
+use tmcrl_process::derivation::{Justification, Rewrite};
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::LinearProcess;
-use tmcrl_process::{Caveat, MAX_WARNINGS_OF_A_KIND, Theory};
+use tmcrl_process::{Caveat, Claim, MAX_WARNINGS_OF_A_KIND, Theory};
 use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::{DataFault, NoValue, is_computable};
 
@@ -17,6 +18,25 @@ use crate::request::{Request, Requested};
 pub fn negative_argument(call: Span) -> Diagnostic {
     Diagnostic::warning(call, "an argument here may be negative where a `Nat` or `Time` is declared")
         .help("the process is then `delta@0`; add a condition that rules this out, or declare `Int` or `Real`")
+}
+
+/// One warning for each of the `lemmas` that none of the `replacements` uses.
+pub fn idle_lemmas(lemmas: &[&Claim], replacements: &[Rewrite]) -> Vec<Diagnostic> {
+    let is_used = |lemma: &Claim| {
+        let step = Justification::Lemma(lemma.name.clone());
+        replacements
+            .iter()
+            .any(|replacement| replacement.rule == step)
+    };
+    let warning = |lemma: &&Claim| {
+        Diagnostic::warning(lemma.span, format!("the lemma `{}` replaces nothing", lemma.name))
+            .help("a part is replaced if it is one side, meets the `when`, and the other side has fewer summands")
+    };
+    lemmas
+        .iter()
+        .filter(|lemma| !is_used(lemma))
+        .map(warning)
+        .collect()
 }
 
 /// One warning for each fault in the data that the system may reach.

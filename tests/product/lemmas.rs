@@ -158,3 +158,61 @@ fn a_linear_form_has_the_smaller_equals_of_its_parts() {
         3
     );
 }
+
+#[test]
+fn a_lemma_that_replaces_nothing_is_pointed_out() {
+    let outcome = on_spec(
+        &format!("{STAGES}init Late(0, 1) || a"),
+        &["linearise", "--using", "punctual"],
+    )
+    .expect_code(0);
+    assert!(
+        outcome
+            .stderr
+            .contains("the lemma `punctual` replaces nothing"),
+        "{outcome}"
+    );
+}
+
+#[test]
+fn a_lemma_that_only_a_condition_rests_on_is_named() {
+    let text = "act a, b  proc P(n: Nat) = a . P(n) + b . P(n) <| n > 5 |> delta  Q = a . Q
+        equal small(n: Nat): P(n) = Q when n <= 5\n";
+    let report = whole(text, " using small: encap({b}, P(0)) = P(0)");
+    assert_eq!(
+        rules(&report),
+        ["lemma small", "idle operator", "congruence"]
+    );
+}
+
+#[test]
+fn hiding_and_encapsulation_may_stand_in_either_order() {
+    let text = PAIRS.replace(
+        "hide({talk}, encap({ask, answer},",
+        "encap({ask, answer}, hide({talk},",
+    );
+    let flat = "encap({ask, answer}, hide({talk}, Client(1) || Other || Server(1)))";
+    let report = whole(&text, &format!(" using pair: {flat} = Other || Single(1)"));
+    assert!(!rules(&report).contains(&"RSP"), "{report}");
+}
+
+#[test]
+fn a_recursive_side_is_unfolded_once() {
+    let text = format!("{STAGES}proc Loop = a . Loop + b . (P(0) || P(1))\n");
+    let report = whole(
+        &text,
+        " using stage: Loop = a . Loop + b . (Q(0, true) || Q(1, true))",
+    );
+    assert!(!rules(&report).contains(&"RSP"), "{report}");
+}
+
+#[test]
+fn lemmas_that_add_ever_new_terms_come_to_an_end() {
+    let text = "act a, b, c  proc A = a . A  G(n: Nat) = a . G(n + 1)
+        equal next(n: Nat): G(n) = G(n + 1)
+        equal double(n: Nat): G(n) = G(n) || G(2 * n)\n";
+    assert_eq!(
+        verdict(&whole(text, " using next, double: G(1) || b = A || c")),
+        "fails"
+    );
+}

@@ -32,7 +32,7 @@ pub struct Attack {
 }
 
 pub enum Move {
-    Act(Summand),
+    Act(Box<Summand>),
     Idle,
     Violate,
 }
@@ -211,7 +211,7 @@ impl Attack {
             vars: summand.vars.clone(),
             condition: summand.reaches(&now.term()),
             time,
-            kind: Move::Act(summand),
+            kind: Move::Act(summand.into()),
             answers: Vec::new(),
         }
     }

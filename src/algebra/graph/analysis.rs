@@ -1,9 +1,10 @@
 //! The analysis that keeps the facts of each class. When two classes merge, their facts are joined.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use egg::{Analysis, DidMerge, EGraph, Id, Language};
+use egg::{Analysis, DidMerge, EGraph, Id, Language, Symbol};
 use rustc_hash::FxHashSet;
 use tmcrl_process::linear::{Call, Head};
 use tmcrl_process::{Relabelling, Theory};
@@ -44,9 +45,16 @@ pub struct Context<'a> {
     pub aim: Aim,
     pub binders: Binders,
     pub triggers: Rc<[Trigger]>,
+    /// How many more nodes may be looked at to find instances of lemmas.
+    pub matching_room: Cell<usize>,
+    /// The calls that are sides of the claim. They are unfolded even if they are recursive.
+    pub sides: Vec<Call>,
     pub unfolded: FxHashSet<Call>,
-    /// The position of each lemma that was tried, with the values of its variables.
+    /// The position of each trigger that was found, with the values of its variables.
     pub instances: FxHashSet<(usize, Vec<Term>)>,
+    /// The instances that made the facts of a class stronger. A law may rest on those, and egg's
+    /// explanations know nothing of it.
+    pub informative: Vec<(Symbol, [Id; 2])>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -64,8 +72,11 @@ pub fn new_graph(setting: Setting<'_>, aim: Aim) -> Graph<'_> {
         aim,
         binders: Binders::default(),
         triggers: Rc::default(),
+        matching_room: Cell::new(usize::MAX),
+        sides: Vec::new(),
         unfolded: FxHashSet::default(),
         instances: FxHashSet::default(),
+        informative: Vec::new(),
     };
     Graph::new(context).with_explanations_enabled()
 }

@@ -6,6 +6,7 @@ use tmcrl_process::derivation::Rewrite;
 use super::analysis::{Aim, Setting, new_graph};
 use super::explain::explain;
 use super::insert::Components;
+use super::language::ENode;
 use super::saturate::saturate;
 use crate::terms::NodeId;
 
@@ -46,6 +47,11 @@ pub fn rewrite_to_each_other(
     }) else {
         return Ok(None);
     };
+    for side in [&left, &right] {
+        if let ENode::Call(call) = &side[side.root()] {
+            graph.analysis.sides.push(call.clone());
+        }
+    }
     let [left, right] = [left, right].map(|side| graph.add_expr_uncanonical(&side));
     saturate(&mut graph, |graph| graph.find(left) == graph.find(right))?;
     Ok((graph.find(left) == graph.find(right)).then(|| explain(&mut graph, left, right)))

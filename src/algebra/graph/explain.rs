@@ -10,6 +10,7 @@ use tmcrl_process::derivation::{Justification, ProcessTerm, Rewrite};
 use super::analysis::Graph;
 use super::language::ENode;
 use super::lemmas::LEMMA_PREFIX;
+use crate::rule::Rule;
 
 /// Terms of which each is rewritten to the next.
 type Chain = [Rc<TreeTerm<ENode>>];
@@ -23,7 +24,28 @@ pub fn explain(graph: &mut Graph<'_>, start: Id, end: Id) -> Vec<Rewrite> {
         &mut FxHashSet::default(),
         &mut steps,
     );
-    steps
+    [premises(graph, &steps), steps].concat()
+}
+
+/// For each lemma that the conditions of the laws among `steps` may rest on, an instance, unless it
+/// is a step itself.
+fn premises(graph: &Graph<'_>, steps: &[Rewrite]) -> Vec<Rewrite> {
+    let is_law = |step: &Rewrite| matches!(step.rule, Justification::Rule(name) if name != Rule::Unfold.name());
+    if !steps.iter().any(is_law) {
+        return Vec::new();
+    }
+    let mut named = FxHashSet::from_iter(steps.iter().map(|step| step.rule.clone()));
+    let mut premises = Vec::new();
+    for (name, sides) in &graph.analysis.informative {
+        let lemma = justification(name.as_str());
+        if named.insert(lemma.clone()) {
+            let [found, other] = sides
+                .map(|side| graph.id_to_expr(side))
+                .map(|side| quoted(&side, side.root()));
+            premises.push(Rewrite::new(lemma, found, other));
+        }
+    }
+    premises
 }
 
 fn collect_steps(

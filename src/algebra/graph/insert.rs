@@ -6,7 +6,7 @@ use egg::{Id, Language, RecExpr};
 use rustc_hash::FxHashMap;
 use tmcrl_base::operator::Merge;
 use tmcrl_process::linear::{Call, Check, Head, Label};
-use tmcrl_process::{Relabelling, Theory};
+use tmcrl_process::{ActionId, Relabelling, Theory};
 use tmcrl_term::logic::{Sort, Substitution, Supply, Term, Var};
 
 use super::analysis::Context;
@@ -92,11 +92,12 @@ impl<'a> Builder<'a> {
         Some(self.finish(root))
     }
 
-    /// A merge, perhaps under an `encap` and that under a `hide`, without the equations that name
-    /// these. `None` if the term is something else.
+    /// The term as `hide(I, encap(H, p || q))`, with or without either operator, and without the
+    /// equations that name these. `None` if it has no such form, or is written so.
     pub fn group(mut self, id: NodeId, values: &Substitution) -> Option<RecExpr<ENode>> {
         let root = self.add_group(id, values, &Relabelling::UNRESTRICTED)?;
-        Some(self.finish(root))
+        let written = self.add_term(id, values)?;
+        Some(self.finish(root)).filter(|group| *group != self.finish(written))
     }
 
     fn add_group(
@@ -117,7 +118,9 @@ impl<'a> Builder<'a> {
             Node::Relabel(operator, operand) if is_unrestricted && operator.is_restriction() => {
                 return self.add_group(*operand, values, operator);
             }
-            Node::Relabel(hiding @ Relabelling::Hide(_), operand) if is_unrestricted => {
+            Node::Relabel(hiding @ Relabelling::Hide(hidden), operand)
+                if commutes(restriction, hidden) =>
+            {
                 ENode::Relabel([
                     self.add_operator(hiding),
                     self.add_group(*operand, values, restriction)?,
@@ -150,7 +153,7 @@ impl<'a> Builder<'a> {
     }
 
     /// egg takes the last node for the root, and would add every other as well.
-    fn finish(self, root: Id) -> RecExpr<ENode> {
+    fn finish(&self, root: Id) -> RecExpr<ENode> {
         self.expression[root].build_recexpr(|id| self.expression[id].clone())
     }
 
@@ -325,4 +328,9 @@ impl<'a> Builder<'a> {
     fn is_nothing(&self, id: Id) -> bool {
         matches!(self.expression[id], ENode::Choice(operands) if self.expression[operands].is_leaf())
     }
+}
+
+/// Whether it makes no difference which of the two is applied first.
+fn commutes(restriction: &Relabelling, hidden: &[ActionId]) -> bool {
+    matches!(restriction, Relabelling::Encap(blocked) if !hidden.iter().any(|action| blocked.contains(action)))
 }

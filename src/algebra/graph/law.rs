@@ -78,6 +78,7 @@ impl<'a> Applier<ENode, Context<'a>> for Conditional {
 /// One round can add many nodes, so each use of a law asks this, and not only each round.
 pub fn is_full(graph: &Graph<'_>) -> bool {
     graph.total_size() > MAX_NODES
+        || graph.analysis.matching_room.get() == 0
         || graph
             .analysis
             .setting

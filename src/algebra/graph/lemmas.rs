@@ -5,16 +5,16 @@ use std::collections::BTreeSet;
 use egg::{Applier, Id, Language, PatternAst, RecExpr, Rewrite, Subst, Symbol};
 use tmcrl_process::linear::Call;
 use tmcrl_process::{ActionId, Relabelling};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
-use super::analysis::{Aim, Context, Graph, Setting};
+use super::analysis::{Aim, Classes, Context, Graph, Setting};
 use super::insert::{Binders, Builder, Components};
 use super::language::ENode;
 use super::law::{is_full, pattern};
 use super::matching::{Guess, Matcher};
 use crate::rule::Rule;
 use crate::sorts::misfit;
-use crate::terms::Origin;
+use crate::terms::{NodeId, Origin};
 
 /// What stands before the name of a lemma in the name of its rewrite.
 pub const LEMMA_PREFIX: &str = "lemma ";
@@ -23,9 +23,31 @@ pub const LEMMA_PREFIX: &str = "lemma ";
 pub struct Trigger {
     lemma: usize,
     side: usize,
+    shape: Shape,
     pub pattern: RecExpr<ENode>,
     /// The variables of the lemma, and those that the pattern binds.
     pub unknowns: BTreeSet<Var>,
+}
+
+#[derive(Clone, Copy)]
+enum Shape {
+    Written,
+    /// A subsystem that has a name is also found where its parts stand without it.
+    Group,
+}
+
+impl Shape {
+    fn build(
+        self,
+        builder: Builder<'_>,
+        side: NodeId,
+        values: &Substitution,
+    ) -> Option<RecExpr<ENode>> {
+        match self {
+            Self::Written => builder.term(side, values),
+            Self::Group => builder.group(side, values),
+        }
+    }
 }
 
 /// A pattern of the form `hide(hidden, encap(restriction, operands))`, with or without either.
@@ -53,23 +75,22 @@ impl Trigger {
                 .into_iter()
                 .filter(|&side| aim == Aim::Proof || work[1 - side] <= work[side])
             {
-                let mut binders = Binders::default();
-                let unchanged = theory.rewriter().substitution([]);
-                let root = lemma.sides[side];
-                let written = Builder::new(theory, terms, &mut binders, Components::Inlined)
-                    .term(root, &unchanged);
-                // A subsystem that has a name is also found where its parts stand without it.
-                let group = Builder::new(theory, terms, &mut binders, Components::Inlined)
-                    .group(root, &unchanged);
-                let group = group.filter(|group| Some(group) != written.as_ref());
-                let unknowns = lemma.variables.iter().chain(binders.variables());
-                let unknowns = BTreeSet::from_iter(unknowns.cloned());
-                triggers.extend(written.into_iter().chain(group).map(|pattern| Self {
-                    lemma: position,
-                    side,
-                    pattern,
-                    unknowns: unknowns.clone(),
-                }));
+                for shape in [Shape::Written, Shape::Group] {
+                    let mut binders = Binders::default();
+                    let builder = Builder::new(theory, terms, &mut binders, Components::Inlined);
+                    let unchanged = theory.rewriter().substitution([]);
+                    let Some(pattern) = shape.build(builder, lemma.sides[side], &unchanged) else {
+                        continue;
+                    };
+                    let unknowns = lemma.variables.iter().chain(binders.variables());
+                    triggers.push(Self {
+                        lemma: position,
+                        side,
+                        shape,
+                        pattern,
+                        unknowns: unknowns.cloned().collect(),
+                    });
+                }
             }
         }
         triggers
@@ -172,11 +193,13 @@ impl<'a> Applier<ENode, Context<'a>> for Instantiation {
                 && graph
                     .analysis
                     .instances
-                    .insert((trigger.lemma, values.clone()))
+                    .insert((self.trigger, values.clone()))
                 && let Some([found, other]) = add_instance(graph, trigger, &values)
-                && graph.union_trusted(found, other, name)
             {
-                changed.push(found);
+                if !graph.facts(found).is_as_strong_as(graph.facts(other)) {
+                    graph.analysis.informative.push((name, [found, other]));
+                }
+                changed.extend(graph.union_trusted(found, other, name).then_some(found));
             }
         }
         changed
@@ -192,9 +215,10 @@ fn add_instance(graph: &mut Graph<'_>, trigger: &Trigger, values: &[Term]) -> Op
         .theory
         .rewriter()
         .binding(&lemma.variables, values);
-    let found = context
-        .builder(Components::Inlined)
-        .term(lemma.sides[trigger.side], &binding)?;
+    let builder = context.builder(Components::Inlined);
+    let found = trigger
+        .shape
+        .build(builder, lemma.sides[trigger.side], &binding)?;
     let other = context
         .builder(context.aim.components())
         .term(lemma.sides[1 - trigger.side], &binding)?;
@@ -228,7 +252,8 @@ impl Context<'_> {
             || terms.equations.is_static(call.equation);
         // The call of an observed equation is what assigns to its records.
         is_of_use
-            && terms.equations[call.equation].origin != Origin::Recursion
+            && (terms.equations[call.equation].origin != Origin::Recursion
+                || self.sides.contains(call))
             && !records.observes(call.equation)
     }
 }

@@ -37,7 +37,7 @@ impl<'g, 'a> Matcher<'g, 'a> {
         Self {
             graph,
             trigger,
-            room: MAX_MATCHING_STEPS,
+            room: MAX_MATCHING_STEPS.min(graph.analysis.matching_room.get()),
         }
     }
 
@@ -95,6 +95,7 @@ impl<'g, 'a> Matcher<'g, 'a> {
         for node in self.graph[class].iter() {
             if self.room > 0 {
                 self.room -= 1;
+                self.graph.analysis.matching_room.update(|room| room - 1);
                 guesses.extend(self.matches_node(&self.trigger.pattern[pattern], node, guess));
             }
         }

@@ -3,19 +3,26 @@
 
 use egg::Rewrite;
 use tmcrl_base::Exhaustion;
+use tmcrl_base::source::limits;
 
 use super::analysis::{Aim, Context, Graph};
 use super::language::ENode;
 use super::law::{Law, is_full};
 use super::laws::{COMPOSITION_LAWS, NORMALISING_LAWS};
 use super::lemmas::{self, Trigger};
-use crate::effort::MAX_VISITED_NODES;
+use crate::effort::{MATCHING_STEPS_PER_PAIR, MAX_MATCHING_STEPS, MAX_VISITED_NODES};
 
 pub fn saturate(
     graph: &mut Graph<'_>,
     is_done: impl Fn(&Graph<'_>) -> bool,
 ) -> Result<(), Exhaustion> {
+    let pairs = size_of_terms(graph).saturating_pow(2);
     let context = &mut graph.analysis;
+    context.matching_room.set(
+        pairs
+            .saturating_mul(MATCHING_STEPS_PER_PAIR)
+            .max(MAX_MATCHING_STEPS),
+    );
     context.triggers = Trigger::all(&mut context.setting, context.aim).into();
     let mut rewrites = lemmas::rewrites(context);
     rewrites.extend(COMPOSITION_LAWS.iter().map(Law::rewrite));
@@ -25,7 +32,17 @@ pub fn saturate(
     run(graph, &rewrites, is_done)
 }
 
-pub fn run<'a>(
+/// Their nodes, and the summands of what they call, up to the operands of the largest merge.
+fn size_of_terms(graph: &Graph<'_>) -> usize {
+    let size = |node: &ENode| match node {
+        ENode::Call(call) => graph.analysis.setting.summaries.known(call.equation).work,
+        _ => 1,
+    };
+    let total = graph.nodes().iter().map(size).fold(0, u64::saturating_add);
+    usize::try_from(total).map_or(limits::COMPONENTS, |total| total.min(limits::COMPONENTS))
+}
+
+fn run<'a>(
     graph: &mut Graph<'a>,
     rewrites: &[Rewrite<ENode, Context<'a>>],
     is_done: impl Fn(&Graph<'_>) -> bool,

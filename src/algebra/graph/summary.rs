@@ -35,6 +35,19 @@ impl Facts {
         }
     }
 
+    /// Whether the conditions of laws would answer alike for both.
+    pub fn is_as_strong_as(&self, other: &Self) -> bool {
+        let names = |facts: &Self| {
+            facts
+                .alphabet
+                .listed()
+                .map(|counts| Vec::from_iter(counts.keys().cloned()))
+        };
+        names(self) == names(other)
+            && self.free_variables == other.free_variables
+            && self.may_stop_time == other.may_stop_time
+    }
+
     /// Adds what a part of the same process brings to it.
     pub fn include(&mut self, part: &Self) {
         self.alphabet.include(&part.alphabet);

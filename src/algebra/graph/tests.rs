@@ -66,12 +66,41 @@ fn compare_nodes(
     pairs.len()
 }
 
+/// The composition with a true lemma about some pairs of its components, which makes the laws look
+/// for those among the operands of each merge.
+fn with_lemma(spec: &RandomComposition, dice: &mut Dice) -> String {
+    let pair = format!(
+        "{}(t) || {}(u)",
+        dice.pick(&["K", "L"]),
+        dice.pick(&["L", "M", "N"])
+    );
+    let shape = dice.pick(&[
+        "_",
+        "encap({a}, _)",
+        "encap({a, b}, _)",
+        "hide({c}, _)",
+        "hide({c}, encap({a, b}, _))",
+        "encap({b}, hide({a}, _))",
+        "encap({a}, hide({a}, _))",
+    ]);
+    let part = shape.replace('_', &pair);
+    format!(
+        "{}proc Pair(t, u: Time) = {part}\nequal pair(t, u: Time): Pair(t, u) = {part} + delta@0",
+        spec.text()
+    )
+}
+
 #[test]
 fn the_terms_of_a_class_are_bisimilar() {
     let mut compared = 0;
     let cases = for_random_cases(60, |dice| {
         let spec = RandomComposition::new(dice, false);
-        compared += compare_nodes(&load(&spec.text(), &[]), &spec.declarations, &[], dice);
+        compared += compare_nodes(
+            &load(&with_lemma(&spec, dice), &[]),
+            &spec.declarations,
+            &[],
+            dice,
+        );
     });
     assert!(
         compared as u64 >= 3 * cases,
@@ -85,7 +114,7 @@ fn the_terms_of_a_class_are_bisimilar_with_multi_actions() {
     let cases = for_random_cases(60, |dice| {
         let spec = RandomComposition::new(dice, true);
         compared += compare_nodes(
-            &load_with_multi_actions(&spec.text(), &[]),
+            &load_with_multi_actions(&with_lemma(&spec, dice), &[]),
             &spec.declarations,
             &[],
             dice,

@@ -61,17 +61,7 @@ impl Prepared {
         } else {
             (Idling::for_ever(prover.variables()), None)
         };
-        let header = &mut process.header;
-        let operand = Operand {
-            name: header.name.clone(),
-            positions: 0..header.width(),
-            idling,
-            finished,
-        };
-        let id = header.operands.push(operand);
-        for summand in &mut process.summands {
-            summand.movers = vec![id];
-        }
+        process.become_operand(idling, finished);
         Self { process, last }
     }
 

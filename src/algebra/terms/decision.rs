@@ -4,7 +4,6 @@
 use tmcrl_term::logic::Term;
 
 /// Its branches, from left to right, are the operands of the node.
-
 pub enum Decision {
     Branch,
     /// What follows if the condition holds, and if it does not.

@@ -20,10 +20,11 @@ pub fn theory_of(source: &Source) -> Rc<Theory> {
     Rc::new(Theory::new(source, &Budget::default()).expect("the assumptions can be met"))
 }
 
-/// Its `init`, with the steps kept.
+/// Its `init`, with the steps kept, and its claims taken as proved.
 pub fn lowered(source: &Source) -> Requested {
     let request = Request {
         explain: true,
+        lemmas: source.claims.iter().collect(),
         ..Request::default()
     };
     Requested::lowered(&theory_of(source), &request, Times::Kept, Faults::Ignored)

@@ -118,9 +118,10 @@ fn split_on_equations(summand: &Summand, rewriter: &Rewriter) -> Option<Vec<Summ
     // A search computes the whole numbers of a chain one after the other.
     let chained = chained_by_cases(summand, rewriter);
     let fixes = |part: &Term, var: &Var| {
+        let is_computed = var.sort().is_integer() && chained.contains(var);
         !var.sort().is_finite()
             && !part.is_literal()
-            && !(var.sort().is_integer() && chained.contains(var))
+            && !is_computed
             && part
                 .disjuncts()
                 .iter()

@@ -292,17 +292,7 @@ fn make_operand(
         process.header.finished = None;
     }
     let finished = keep_running(process, prover.variables());
-    let header = &mut process.header;
-    let operand = Operand {
-        name: header.name.clone(),
-        positions: 0..header.width(),
-        idling,
-        finished,
-    };
-    let id = header.operands.push(operand);
-    for summand in &mut process.summands {
-        summand.movers = vec![id];
-    }
+    process.become_operand(idling, finished);
 }
 
 fn happening_at(summand: Summand, present: &Term, rewriter: &Rewriter) -> Summand {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use tmcrl_base::table_indices;
 use tmcrl_term::logic::{Term, Var};
 
-use crate::linear::Idling;
+use crate::linear::{Idling, LinearProcess};
 
 table_indices!(OperandId, SynchronisationId);
 
@@ -21,6 +21,23 @@ pub struct Operand {
     pub idling: Idling,
     /// The parameter and the value that mean it has terminated.
     pub finished: Option<(Var, Term)>,
+}
+
+impl LinearProcess {
+    /// Makes it a merge whose one operand takes every step.
+    pub fn become_operand(&mut self, idling: Idling, finished: Option<(Var, Term)>) {
+        let header = &mut self.header;
+        let operand = Operand {
+            name: header.name.clone(),
+            positions: 0..header.width(),
+            idling,
+            finished,
+        };
+        let id = header.operands.push(operand);
+        for summand in &mut self.summands {
+            summand.movers = vec![id];
+        }
+    }
 }
 
 /// A step of a synchronisation takes one summand of each part, all at one time. The parts have the
