@@ -54,6 +54,9 @@ pub const MAX_FACTORS: usize = 32;
 /// The symbols of a value that may take the place of its variable more than once.
 pub const MAX_COPIED_SIZE: u32 = 200;
 
+/// The symbols of a disjunction from which a value is read. That repeats each case in its test.
+pub const MAX_DEFINITION_SIZE: u32 = 100;
+
 /// The variables of one summand whose values have cases. Each doubles the cases of the whole.
 pub const FEW_DEFINITIONS: usize = 4;
 

@@ -48,6 +48,8 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
         with_invariant,
         refusals,
     } = if request.is_pairwise {
+        // A `par` of one copy has no pairs, and is left a merge.
+        let expanded = lineariser.flattened(expanded)?;
         Reduction {
             refusals: expanded
                 .summands

@@ -17,6 +17,8 @@ pub const MAX_LISTED_VALUES: usize = 64;
 
 /// Cases tried for one sum in one state. A condition need not bound its variables.
 pub const MAX_NARROWING_CASES: usize = 200_000;
+/// The same for a part of a condition, whose values are listed only if they are few.
+pub const MAX_LISTING_CASES: usize = 1_000;
 /// Variables given a value on the way to one case. The terms of a case grow with its depth.
 pub const MAX_NARROWING_DEPTH: usize = 2_500;
 /// Rules may unfold an open condition without end, so only this many connectives are looked into.

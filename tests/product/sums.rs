@@ -40,6 +40,54 @@ fn a_chain_of_local_names_is_computed_and_not_written_out() {
     assert!(on_spec(&text, &["linearise"]).expect_code(0).stdout.len() < 10 * text.len());
 }
 
+/// `out` of the last of many local names, each of which is `link` of the one before, written `_`.
+fn chain(declarations: &str, sort: &str, link: &str, start: &str, is_nested: bool) -> String {
+    const LENGTH: usize = 25;
+    let definition = |n: usize| format!("x{n} == {}", link.replace('_', &format!("x{}", n - 1)));
+    let step = format!("out(x{LENGTH}) . P(x{LENGTH})");
+    let body = if is_nested {
+        (1..=LENGTH).rev().fold(step, |inner, n| {
+            format!("sum(x{n}: {sort}, {inner} <| {} |> delta)", definition(n))
+        })
+    } else {
+        let names = Vec::from_iter((1..=LENGTH).map(|n| format!("x{n}: {sort}"))).join(", ");
+        let definitions = Vec::from_iter((1..=LENGTH).map(definition)).join(" && ");
+        format!("sum({names}, {step} <| {definitions} |> delta)")
+    };
+    format!("{declarations} act out: {sort}  proc P(x0: {sort}) = {body}  init P({start})")
+}
+
+#[test]
+fn chains_of_other_shapes_are_computed_too() {
+    for is_nested in [false, true] {
+        for (declarations, sort, link, start, states) in [
+            ("", "Int", "if(_ < 5, _ + 2, _ - 5)", "0", 7),
+            // The values 0, 1, 2 and 4 follow each other.
+            ("", "Int", "(_ + _ div 2 + 1) mod 7", "0", 4),
+            (
+                "sort Light = red | green | amber",
+                "Light",
+                "if(_ == red, green, if(_ == green, amber, red))",
+                "red",
+                3,
+            ),
+        ] {
+            let text = chain(declarations, sort, link, start, is_nested);
+            let explored = on_spec(&text, &["explore", "--json", "--time-limit", "60"]).json();
+            assert_eq!(explored["discrete_states"], states, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_division_is_not_computed_where_its_case_does_not_hold() {
+    let text = "act out: Int
+        proc P(n: Int) = sum(x: Int, y: Int, out(y) . P(y)
+            <| x == if(n > 0, 10 div n, 5) && y == if(x > 0, 10 div x, 5) |> delta)
+        init P(0)";
+    assert_eq!(verdict(text, "A[] !deadlock"), "holds");
+}
+
 #[test]
 fn a_sum_over_lists_lets_time_pass_only_if_some_list_will_do() {
     let server = |condition: &str| {
@@ -53,6 +101,14 @@ fn a_sum_over_lists_lets_time_pass_only_if_some_list_will_do() {
         )
     };
     assert_eq!(verdict(&server("len(l) <= room"), "A[] !timelock"), "holds");
+    // Endlessly many lists meet the second conjunct.
+    assert_eq!(
+        verdict(
+            &server("len(l) <= room && len(l) mod 2 == 0"),
+            "A[] !timelock"
+        ),
+        "holds"
+    );
     assert_eq!(
         verdict(&server("0 < len(l) <= room"), "A[] !timelock"),
         "fails"

@@ -1,6 +1,6 @@
 //! The names that the steps of a process may have, and about how many summands have each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_process::{MultiAction, Relabelling, Theory};
 
@@ -26,6 +26,8 @@ pub struct Expansion {
     pub alphabet: Alphabet,
     /// The summands that are built for communications, also those that do not stay.
     pub work: u64,
+    /// The steps of an operand, by its position, that are part of no step of the merge.
+    pub useless: BTreeSet<(usize, MultiAction)>,
 }
 
 fn add(counts: &mut Counts, name: MultiAction, count: u64) {
@@ -108,9 +110,21 @@ impl Alphabet {
             .collect::<Option<Vec<_>>>();
         listed
             .and_then(|operands| count_steps(theory, restriction, &operands))
-            .unwrap_or_else(|| Expansion {
-                alphabet: Self::Unlisted.under(restriction),
-                work: UNLISTED_WORK,
+            .unwrap_or_else(|| {
+                let names = operands.iter().enumerate().flat_map(|(position, operand)| {
+                    let names = operand.listed().into_iter().flat_map(Counts::keys);
+                    names.map(move |name| (position, name.clone()))
+                });
+                Expansion {
+                    alphabet: Self::Unlisted.under(restriction),
+                    work: UNLISTED_WORK,
+                    useless: names
+                        .filter(|(_, name)| {
+                            theory.spec.conventions.has_multi_actions
+                                && !restriction.admits_with_more(name)
+                        })
+                        .collect(),
+                }
             })
     }
 }
@@ -128,16 +142,21 @@ fn count_steps(
     );
     let mut later = Counts::new();
     let mut work = 0u64;
+    let mut useless = BTreeSet::new();
     for (position, counts) in operands.iter().enumerate().rev() {
         let mut led = Counts::new();
         for (name, &count) in *counts {
-            for (&partners, result) in communications.meetings(position, name, &later) {
+            let meetings = communications.meetings(position, name, &later);
+            let has_partner = !meetings.is_empty();
+            for (&partners, result) in meetings {
                 let joint = count.saturating_mul(partners);
                 work = work.saturating_add(joint);
                 add(&mut led, result, joint);
             }
             if communications.is_useful(position, name) {
                 add(&mut led, name.clone(), count);
+            } else if !has_partner {
+                useless.insert((position, name.clone()));
             }
         }
         for (name, count) in led {
@@ -151,5 +170,6 @@ fn count_steps(
     Some(Expansion {
         alphabet: Alphabet::Listed(later),
         work,
+        useless,
     })
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use egg::Id;
 use tmcrl_process::{ActionId, MultiAction, Relabelling, Theory};
 
-use super::alphabet::{Alphabet, Counts};
+use super::alphabet::{Alphabet, Counts, Expansion};
 use super::analysis::Classes;
 use super::conversation::Conversation;
 use super::law::Match;
@@ -14,16 +14,16 @@ use crate::effort::MAX_LISTED_MULTI_ACTIONS;
 
 impl<'a> Match<'_, 'a> {
     /// Of the merge of the `operands`.
-    pub fn unrestricted_alphabet(&self, operands: &[Id]) -> Alphabet {
+    pub fn expansion(&self, restriction: &Relabelling, operands: &[Id]) -> Expansion {
         let alphabets = operands
             .iter()
             .map(|&operand| &self.graph.facts(operand).alphabet);
-        Alphabet::merged(
-            self.theory(),
-            &Relabelling::UNRESTRICTED,
-            &Vec::from_iter(alphabets),
-        )
-        .alphabet
+        Alphabet::merged(self.theory(), restriction, &Vec::from_iter(alphabets))
+    }
+
+    pub fn unrestricted_alphabet(&self, operands: &[Id]) -> Alphabet {
+        self.expansion(&Relabelling::UNRESTRICTED, operands)
+            .alphabet
     }
 
     /// Among the `operands`, under the `restriction`.
@@ -166,11 +166,11 @@ pub fn restriction_before_relabelling(found: &mut Match<'_, '_>) -> Option<()> {
 pub fn restricted_operands(found: &mut Match<'_, '_>) -> Option<()> {
     let restriction = found.operator("?h");
     let mut operands = found.operands("?ps");
-    let conversation = found.conversation(&restriction, &operands);
+    let useless = found.expansion(&restriction, &operands).useless;
     for (position, operand) in operands.iter_mut().enumerate() {
         let earlier = match (&found.graph.facts(*operand).alphabet, &*restriction) {
             (Alphabet::Listed(alphabet), _) => removing(found.theory(), alphabet, |name| {
-                conversation.is_useless(position, name)
+                useless.contains(&(position, name.clone()))
             }),
             (Alphabet::Unlisted, Relabelling::Allow(allowed)) => {
                 allowing_origins(allowed, |action| vec![MultiAction::TAU, action.into()])

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use egg::Id;
 use tmcrl_base::source::limits;
-use tmcrl_process::{ActionId, Relabelling, Theory};
+use tmcrl_process::{ActionId, MultiAction, Relabelling, Theory};
 
 use super::alphabet::Alphabet;
 use super::alphabet_laws::trimmed;
@@ -248,12 +248,12 @@ fn find_instance(
         ));
         let others = without(operands, members).into_iter();
         let others = others.map(|operand| &found.graph.facts(operand).alphabet);
-        let conversation = Conversation::new(
-            found.theory(),
-            &restriction,
-            &Vec::from_iter([&alphabet].into_iter().chain(others)),
-        );
-        let is_spared = |name| group.restriction.admits(name) || conversation.is_useless(0, name);
+        let alphabets = Vec::from_iter([&alphabet].into_iter().chain(others));
+        let conversation = Conversation::new(found.theory(), &restriction, &alphabets);
+        let useless = Alphabet::merged(found.theory(), &restriction, &alphabets).useless;
+        let is_spared = |name: &MultiAction| {
+            group.restriction.admits(name) || useless.contains(&(0, name.clone()))
+        };
         let Some(true) = alphabet.listed().map(|names| names.keys().all(is_spared)) else {
             return false;
         };

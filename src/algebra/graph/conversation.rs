@@ -1,8 +1,6 @@
 //! Who can talk to whom in one merge, judged by the alphabets of its operands. It is asked for the
 //! side conditions of laws, so where it errs, it lets too many talk.
 
-use std::collections::BTreeSet;
-
 use indexmap::IndexMap;
 use tmcrl_process::{ActionId, MultiAction, Relabelling, Theory};
 
@@ -22,8 +20,6 @@ pub struct Conversation<'a> {
     restriction: &'a Relabelling,
     /// `None` if an operand's alphabet is not listed.
     sources: Option<IndexMap<ActionId, Source>>,
-    /// The actions that the restriction admits, or that can communicate to such.
-    useful: BTreeSet<ActionId>,
 }
 
 impl<'a> Conversation<'a> {
@@ -32,11 +28,9 @@ impl<'a> Conversation<'a> {
             theory,
             restriction,
             sources: sources(operands),
-            useful: BTreeSet::new(),
         };
         if !conversation.has_multi_actions() {
             conversation.add_results();
-            conversation.find_useful();
         }
         conversation
     }
@@ -82,38 +76,6 @@ impl<'a> Conversation<'a> {
                 }
             }
         }
-    }
-
-    fn find_useful(&mut self) {
-        let offers = self.offers();
-        loop {
-            let before = self.useful.len();
-            // Results were added after what they come from.
-            for &(action, source) in offers.iter().rev() {
-                if self.is_useful_from(source, action) {
-                    self.useful.insert(action);
-                }
-            }
-            if self.useful.len() == before {
-                return;
-            }
-        }
-    }
-
-    fn is_useful_from(&self, source: Source, action: ActionId) -> bool {
-        self.restriction.admits(&action.into())
-            || self
-                .results(source, action)
-                .any(|result| self.useful.contains(&result))
-    }
-
-    /// Whether no step of the merge has a step of that name by the operand at `position` in it.
-    pub fn is_useless(&self, position: usize, name: &MultiAction) -> bool {
-        if self.has_multi_actions() {
-            return !self.restriction.admits_with_more(name);
-        }
-        let is_useless = |action| !self.is_useful_from(Source::Operand(position), action);
-        self.sources.is_some() && name.as_single().is_some_and(is_useless)
     }
 
     /// Whether the merge does the same with a step of the operand at `position`, whether or not

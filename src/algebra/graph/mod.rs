@@ -28,5 +28,5 @@ mod tests;
 
 pub use analysis::Setting;
 pub use congruence::{are_the_same, estimated_summands, rewrite_to_each_other};
-pub use plan::plan;
+pub use plan::{Plan, plan};
 pub use summary::Summaries;

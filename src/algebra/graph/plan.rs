@@ -6,6 +6,7 @@ use tmcrl_base::Exhaustion;
 use tmcrl_base::operator::Merge;
 use tmcrl_process::Relabelling;
 use tmcrl_process::derivation::{Justification, Rewrite};
+use tmcrl_process::linear::EquationId;
 
 use super::analysis::{Aim, Classes, Graph, Setting, new_graph};
 use super::explain::explain;
@@ -14,8 +15,13 @@ use super::language::ENode;
 use super::saturate::saturate;
 use crate::terms::{Node, NodeId, Parallel, Terms};
 
+#[derive(Default)]
 pub struct Plan {
-    expression: RecExpr<ENode>,
+    /// `None` if the term is best as it is written.
+    expression: Option<RecExpr<ENode>>,
+    /// The equations whose bodies were in the graph. A call of one stays only if nothing inside it
+    /// is cheaper, so that needs no plan of its own.
+    pub settled: FxHashSet<EquationId>,
     /// From the term as it was written, if they were asked for.
     pub steps: Vec<Rewrite>,
 }
@@ -32,18 +38,13 @@ pub struct Cost {
     nodes: u64,
 }
 
-/// `None` if the term is best as it is written.
-pub fn plan(
-    setting: Setting<'_>,
-    root: NodeId,
-    is_explained: bool,
-) -> Result<Option<Plan>, Exhaustion> {
+pub fn plan(setting: Setting<'_>, root: NodeId, is_explained: bool) -> Result<Plan, Exhaustion> {
     let terms = setting.terms;
     if let Node::Whole(call) = &terms[root]
         && setting.lemmas.is_empty()
         && !terms.equations.is_static(call.equation)
     {
-        return Ok(None);
+        return Ok(Plan::default());
     }
     let unchanged = setting.theory.rewriter().substitution([]);
     let mut graph = new_graph(setting, Aim::Plan);
@@ -52,16 +53,25 @@ pub fn plan(
         .builder(Components::Called)
         .term(root, &unchanged)
     else {
-        return Ok(None);
+        return Ok(Plan::default());
     };
     let start = graph.add_expr_uncanonical(&written);
     saturate(&mut graph, |_| false)?;
 
     let (cost, expression) =
         Extractor::new(&graph, Estimate::new(&graph, &written)).find_best(start);
+    let settled = graph
+        .analysis
+        .unfolded
+        .iter()
+        .map(|call| call.equation)
+        .collect();
     // A lemma can replace one part that was written by another.
     if cost.departures == 0 && graph.analysis.instances.is_empty() {
-        return Ok(None);
+        return Ok(Plan {
+            settled,
+            ..Plan::default()
+        });
     }
     let end = graph.add_expr_uncanonical(&expression);
     let steps = if is_explained {
@@ -69,7 +79,11 @@ pub fn plan(
     } else {
         Vec::new()
     };
-    Ok(Some(Plan { expression, steps }))
+    Ok(Plan {
+        expression: Some(expression),
+        settled,
+        steps,
+    })
 }
 
 pub struct Estimate<'g, 'a> {
@@ -135,44 +149,41 @@ impl Plan {
             .any(|step| matches!(step.rule, Justification::Lemma(_)))
     }
 
-    pub fn add_to(&self, terms: &mut Terms) -> NodeId {
-        self.add_part(self.expression.root(), terms)
+    /// `None` if the term is best as it is written.
+    pub fn add_to(&self, terms: &mut Terms) -> Option<NodeId> {
+        let expression = self.expression.as_ref()?;
+        Some(add_part(expression, expression.root(), terms))
     }
+}
 
-    fn add_part(&self, id: Id, terms: &mut Terms) -> NodeId {
-        let operator = |id: Id| match &self.expression[id] {
-            ENode::Operator(operator) => Relabelling::clone(operator),
-            _ => unreachable!("the first child of a composition is an operator"),
+fn add_part(expression: &RecExpr<ENode>, id: Id, terms: &mut Terms) -> NodeId {
+    let operator = |id: Id| match &expression[id] {
+        ENode::Operator(operator) => Relabelling::clone(operator),
+        _ => unreachable!("the first child of a composition is an operator"),
+    };
+    let mut merge = |kind: Merge, restriction: Id, operands: &[Id]| {
+        let parallel = Parallel {
+            kind,
+            restriction: operator(restriction),
+            is_pairwise: false,
         };
-        let mut merge = |kind: Merge, restriction: Id, operands: &[Id]| {
-            let parallel = Parallel {
-                kind,
-                restriction: operator(restriction),
-                is_pairwise: false,
-            };
-            Node::Merge(
-                parallel,
-                operands
-                    .iter()
-                    .map(|&operand| self.add_part(operand, terms))
-                    .collect(),
-            )
-        };
-        let node = match &self.expression[id] {
-            ENode::Call(call) => Node::Whole(call.clone()),
-            ENode::Merge([restriction, operands]) => merge(
-                Merge::Full,
-                *restriction,
-                self.expression[*operands].children(),
-            ),
-            ENode::FirstStep(kind, [restriction, both @ ..]) => merge(*kind, *restriction, both),
-            ENode::Restrict([applied, operand]) | ENode::Relabel([applied, operand]) => {
-                Node::Relabel(operator(*applied), self.add_part(*operand, terms))
-            }
-            _ => unreachable!(
-                "the written term has no sequential operator, and so the cheapest has none"
-            ),
-        };
-        terms.add(node)
-    }
+        let operands = operands
+            .iter()
+            .map(|&operand| add_part(expression, operand, terms));
+        Node::Merge(parallel, operands.collect())
+    };
+    let node = match &expression[id] {
+        ENode::Call(call) => Node::Whole(call.clone()),
+        ENode::Merge([restriction, operands]) => {
+            merge(Merge::Full, *restriction, expression[*operands].children())
+        }
+        ENode::FirstStep(kind, [restriction, both @ ..]) => merge(*kind, *restriction, both),
+        ENode::Restrict([applied, operand]) | ENode::Relabel([applied, operand]) => {
+            Node::Relabel(operator(*applied), add_part(expression, *operand, terms))
+        }
+        _ => unreachable!(
+            "the written term has no sequential operator, and so the cheapest has none"
+        ),
+    };
+    terms.add(node)
 }

@@ -40,7 +40,12 @@ impl Lineariser {
         Ok(None)
     }
 
-    fn static_form(&mut self, equation: EquationId, body: NodeId) -> Result<LinearProcess, Error> {
+    fn static_form(
+        &mut self,
+        equation: EquationId,
+        body: NodeId,
+        is_settled: bool,
+    ) -> Result<LinearProcess, Error> {
         if let Some(known) = self.linear_forms.get(&body) {
             return Ok(known.clone());
         }
@@ -48,7 +53,11 @@ impl Lineariser {
             .normaliser
             .derivation
             .open(&self.terms.equations[equation].name);
-        let process = self.linear_form(body)?;
+        let process = if is_settled {
+            self.carry_out(body)?
+        } else {
+            self.linear_form(body)?
+        };
         self.normaliser.derivation.close(outer);
         self.linear_forms.insert(body, process.clone());
         Ok(process)
@@ -59,7 +68,7 @@ impl Lineariser {
         if let Some(known) = &self.terms.equations[equation].solution {
             return Ok(known.clone());
         }
-        let process = self.static_form(equation, body)?;
+        let process = self.static_form(equation, body, false)?;
         let LinearProcess {
             mut header,
             mut summands,
@@ -125,7 +134,9 @@ impl Lineariser {
     /// The same for a static equation, in whose linear form only initial values depend on `x`.
     pub(super) fn instantiate(&mut self, call: &Call) -> Result<LinearProcess, Error> {
         let mut process = match self.terms.equations[call.equation].body.clone() {
-            Body::Static(body) => self.static_form(call.equation, body)?,
+            Body::Static(body) => {
+                self.static_form(call.equation, body, self.settled.contains(&call.equation))?
+            }
             Body::Alias(calls) => self.deeper(|lineariser| lineariser.instantiate(&calls[0]))?,
             Body::Sequential(_) => unreachable!("the call leads to a static equation"),
         };

@@ -12,16 +12,18 @@ mod stack;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::operator::Merge;
 use tmcrl_process::derivation::{ProcessTerm, Rewrite};
-use tmcrl_process::linear::{Call, Check, DataType, Generated, LinearProcess, Structure, Summand};
+use tmcrl_process::linear::{
+    Call, Check, DataType, EquationId, Generated, LinearProcess, Structure, Summand,
+};
 use tmcrl_process::{Relabelling, Theory};
 use tmcrl_term::logic::{Term, Var};
 
 use crate::effort::MAX_DEPTH;
 use crate::error::{Error, Limit};
-use crate::graph::{self, Setting, Summaries};
+use crate::graph::{self, Plan, Setting, Summaries};
 use crate::normaliser::Normaliser;
 use crate::records::Records;
 use crate::rule::Rule;
@@ -52,6 +54,8 @@ pub struct Lineariser {
     linear_forms: FxHashMap<NodeId, LinearProcess>,
     /// The terms whose plans are being carried out.
     unfinished: Vec<NodeId>,
+    /// The equations that the innermost of those plans has looked into.
+    settled: FxHashSet<EquationId>,
     /// The outermost merge has been expanded pair by pair, and its summands stay as they are.
     has_pairs: bool,
     depth: usize,
@@ -98,6 +102,7 @@ impl Lineariser {
             stored_summands: 0,
             linear_forms: FxHashMap::default(),
             unfinished: Vec::new(),
+            settled: FxHashSet::default(),
             has_pairs: false,
             depth: 0,
         }
@@ -110,8 +115,14 @@ impl Lineariser {
     /// If the term is a merge, the result keeps its operands.
     pub fn linear_form(&mut self, id: NodeId) -> Result<LinearProcess, Error> {
         let plan = self.plan(id)?;
+        let root = plan.add_to(&mut self.terms).unwrap_or(id);
+        for step in plan.steps {
+            self.normaliser.derivation.push(step);
+        }
         self.unfinished.push(id);
-        let process = self.carry_out(plan);
+        let outer = std::mem::replace(&mut self.settled, plan.settled);
+        let process = self.carry_out(root);
+        self.settled = outer;
         self.unfinished.pop();
         process
     }
@@ -139,22 +150,16 @@ impl Lineariser {
         }
     }
 
-    fn plan(&mut self, id: NodeId) -> Result<NodeId, Error> {
+    fn plan(&mut self, id: NodeId) -> Result<Plan, Error> {
         if self.planning == Planning::AsWritten {
-            return Ok(id);
+            return Ok(Plan::default());
         }
         let is_explained = self.normaliser.derivation.is_kept || !self.lemmas.is_empty();
-        let Some(plan) = graph::plan(self.setting(id), id, is_explained)? else {
-            return Ok(id);
-        };
+        let plan = graph::plan(self.setting(id), id, is_explained)?;
         if plan.uses_a_lemma() {
             self.replacements.extend_from_slice(&plan.steps);
         }
-        let root = plan.add_to(&mut self.terms);
-        for step in plan.steps {
-            self.normaliser.derivation.push(step);
-        }
-        Ok(root)
+        Ok(plan)
     }
 
     fn carry_out(&mut self, id: NodeId) -> Result<LinearProcess, Error> {

@@ -9,11 +9,19 @@ use tmcrl_term::logic::{Prover, Term, Var};
 use tmcrl_term::rewriter::DataFault;
 
 use super::flows;
-use crate::effort::MAX_STORED_SUMMANDS;
+use crate::effort::{FEW_DEFINITIONS, MAX_STORED_SUMMANDS};
 use crate::error::{Error, Limit};
 use crate::lineariser::Lineariser;
 use crate::rule::Rule;
 use crate::terms::{Evaluation, Node, NodeId};
+
+/// Many sums inside each other are normalised together. They may be a chain of local names, which
+/// one at a time would be written out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Normalising {
+    Now,
+    Later,
+}
 
 impl Lineariser {
     /// The first steps of the body of a sequential equation.
@@ -29,7 +37,7 @@ impl Lineariser {
             .normaliser
             .derivation
             .open(&self.terms.equations[equation].name);
-        let summands = self.head_form(body)?;
+        let summands = self.head_form(body, Normalising::Now)?;
         self.normaliser.derivation.close(outer);
         self.store(body, summands)
     }
@@ -45,17 +53,20 @@ impl Lineariser {
     }
 
     /// The term as a choice of summands.
-    fn head_form(&mut self, id: NodeId) -> Result<Vec<Summand>, Error> {
+    fn head_form(&mut self, id: NodeId, when: Normalising) -> Result<Vec<Summand>, Error> {
         if let Some(known) = self.head_forms.get(&id) {
             return Ok(known.to_vec());
         }
         let summands = self.deeper(|lineariser| {
             let node = lineariser.terms[id].clone();
+            let is_chain = matches!(node, Node::Sum(..))
+                && lineariser.has_nested_sums(id, FEW_DEFINITIONS + 1);
+            let inside = if is_chain { Normalising::Later } else { when };
             let mut operands = Vec::new();
             for &operand in node.operands() {
-                operands.push(lineariser.head_form(operand)?);
+                operands.push(lineariser.head_form(operand, inside)?);
             }
-            lineariser.distribute(&node, operands)
+            lineariser.distribute(&node, operands, when)
         })?;
         if self.terms.is_shared(id) {
             self.store(id, summands.clone())?;
@@ -63,11 +74,27 @@ impl Lineariser {
         Ok(summands)
     }
 
+    /// Whether the term starts with `count` sums inside each other, with only conditions between.
+    fn has_nested_sums(&self, id: NodeId, count: usize) -> bool {
+        let node = &self.terms[id];
+        let further = match node {
+            Node::Sum(..) => count - 1,
+            Node::Guard(..) | Node::Conditional(..) => count,
+            _ => return false,
+        };
+        further == 0
+            || node
+                .operands()
+                .iter()
+                .any(|&operand| self.has_nested_sums(operand, further))
+    }
+
     /// The axiom for `node`, given the summands of its operands.
     fn distribute(
         &mut self,
         node: &Node,
         operands: Vec<Vec<Summand>>,
+        when: Normalising,
     ) -> Result<Vec<Summand>, Error> {
         let quoted = || {
             operands
@@ -136,6 +163,9 @@ impl Lineariser {
             _ => unreachable!("a static term in a sequential one is called"),
         };
         self.normaliser.derivation.axiom(rule, before, &summands);
+        if when == Normalising::Later {
+            return Ok(summands);
+        }
         let summands = self.normaliser.summands(summands)?;
         Ok(self.normaliser.without_duplicates(summands))
     }

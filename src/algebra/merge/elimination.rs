@@ -6,7 +6,7 @@ use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Sort, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
-use crate::effort::{FEW_DEFINITIONS, MAX_COPIED_SIZE};
+use crate::effort::{FEW_DEFINITIONS, MAX_COPIED_SIZE, MAX_DEFINITION_SIZE};
 
 /// `sum(x, p <| x == e |> delta@0) = p[e/x]`.
 pub fn eliminate_by_equation(summand: &Summand, rewriter: &Rewriter) -> Option<Summand> {
@@ -35,17 +35,37 @@ pub fn unbind(mut summand: Summand, var: &Var) -> Summand {
 }
 
 /// Sums serve as local names. If each value uses the one before it twice, writing them all out would
-/// double a term each time, so a long value that is used several times keeps its name.
+/// double a term each time. So a value that is long, or that doubles another name, keeps its own
+/// name if it is used often.
 fn is_worth_substituting(summand: &Summand, var: &Var, value: &Term) -> bool {
-    if value.size() <= MAX_COPIED_SIZE {
+    let doubles_a_name = || {
+        summand
+            .vars
+            .iter()
+            .any(|other| occurrences(other, value) > 1)
+    };
+    if value.size() <= MAX_COPIED_SIZE && !doubles_a_name() {
         return true;
     }
-    let mut occurrences = 0;
-    for term in summand.terms() {
-        term.visit(&mut |part| occurrences += usize::from(part.as_var() == Some(var)));
-    }
     // One of them is in its equation.
-    occurrences <= 2
+    let uses = summand
+        .terms()
+        .map(|term| occurrences(var, term))
+        .sum::<u32>()
+        .saturating_sub(1);
+    uses <= 1 || uses.saturating_mul(value.size()) <= MAX_COPIED_SIZE
+}
+
+fn occurrences(var: &Var, term: &Term) -> u32 {
+    let mut count = 0;
+    term.visit(&mut |part| count += u32::from(part.as_var() == Some(var)));
+    count
+}
+
+/// The value of a number that `part` fixes by cases, unless that is too long to work with.
+pub fn definition_by_cases(var: &Var, part: &Term, rewriter: &Rewriter) -> Option<Term> {
+    let is_short = part.is_literal() || part.size() <= MAX_DEFINITION_SIZE;
+    (var.sort().is_numeric() && is_short).then(|| rewriter.solve_by_cases(var, part))?
 }
 
 /// The variables that are local names for values with an `if`, if there are many. Splitting on their
@@ -62,7 +82,7 @@ pub fn chained_by_cases(summand: &Summand, rewriter: &Rewriter) -> BTreeSet<Var>
     if summand.vars.len().min(disjunctions.len()) > FEW_DEFINITIONS {
         let is_defined = |var: &&Var| {
             let mut about_it = disjunctions.iter().filter(|part| part.mentions(var));
-            about_it.any(|part| rewriter.solve_by_cases(var, part).is_some())
+            about_it.any(|part| definition_by_cases(var, part, rewriter).is_some())
         };
         chained.extend(summand.vars.iter().filter(is_defined).cloned());
     }

@@ -27,7 +27,9 @@ use moves::Move;
 use offers::Offers;
 
 pub use communication::{Communications, is_associative};
-pub use elimination::{chained_by_cases, eliminate_by_equation, keeps_its_name, unbind};
+pub use elimination::{
+    chained_by_cases, definition_by_cases, eliminate_by_equation, keeps_its_name, unbind,
+};
 pub use flatten::{count_running_operands, distribute_idlings, resolve_termination, waiting};
 pub use moves::{drop_incomplete_synchronisations, multiply_out};
 pub use operands::{idling_of, keep_running};

@@ -206,7 +206,7 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Prepared>) -> Vec<Prepared> {
         let declare = |old: &Var| {
             theory
                 .variables()
-                .declare(names.remove(old).unwrap_or_default(), old.sort().clone())
+                .renamed(old, names.remove(old).unwrap_or_default())
         };
         let vars = Vec::from_iter(operand.process.header.vars().iter().map(declare));
         operand.renamed(&vars, &theory.prover)

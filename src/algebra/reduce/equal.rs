@@ -46,7 +46,14 @@ fn representatives(prover: &Prover, process: &LinearProcess) -> Option<Substitut
     loop {
         prover.budget().poll().ok()?;
         let mut changes = FxHashMap::<&Var, Vec<(usize, Term)>>::default();
-        let is_possible = |summand: &&Summand| !classes.apply(&summand.condition).is_false();
+        let is_possible = |summand: &&Summand| {
+            let mut tests = summand
+                .condition
+                .conjuncts()
+                .iter()
+                .filter(|part| part.is_literal());
+            !tests.any(|test| classes.apply(test).is_false())
+        };
         for (index, summand) in process.summands.iter().filter(is_possible).enumerate() {
             for (var, value) in summand.next.updates() {
                 let value = classes.apply(value);

@@ -89,7 +89,7 @@ impl<'a> Interpreter<'a> {
         }
         let free = Vec::from_iter(free.into_iter().filter(|var| !self.theory.is_global(var)));
         let values = Vec::from_iter(free.iter().map(|var| random_value(var, dice)));
-        let init = self.start(&sides[0].0, &free, &values);
+        let init = self.start([&sides[0].0, &sides[1].0], &free, &values);
 
         let [left, right] = sides.map(|(side, linear)| {
             let linear = linear
@@ -115,12 +115,15 @@ impl<'a> Interpreter<'a> {
 
     /// Lowering puts a call under the condition that its arguments are of their sorts, and the
     /// rules rely on it.
-    fn start(&self, side: &ProcessTerm, free: &[Var], values: &[Term]) -> String {
+    fn start(&self, sides: [&ProcessTerm; 2], free: &[Var], values: &[Term]) -> String {
         let mut admitted = Term::truth(true);
-        if let ProcessTerm::Call(call) = side {
-            let formals = self.terms.equations[call.equation].formals.iter();
-            let arguments = formals.zip(&call.arguments);
-            admitted = Term::all(arguments.map(|(formal, value)| formal.sort().admits(value)));
+        for side in sides {
+            if let ProcessTerm::Call(call) = side {
+                let formals = self.terms.equations[call.equation].formals.iter();
+                for (formal, value) in formals.zip(&call.arguments) {
+                    admitted = admitted.and(&formal.sort().admits(value));
+                }
+            }
         }
         let mut quoter = self.quoter();
         let admitted = quoter.text(

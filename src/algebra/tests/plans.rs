@@ -109,3 +109,25 @@ fn order_and_bracketing_do_not_decide_the_cost() {
     // Without the `encap`, there are 14 steps alone, 48 in pairs and 36 of all three.
     assert_eq!(written, [14 + 48 + 36; 120]);
 }
+
+#[test]
+fn a_restriction_reaches_through_brackets_that_cannot_be_moved() {
+    // Each listener counts the signal up, and only one that all have heard gets out.
+    const LISTENERS: usize = 12;
+    let signals = Vec::from_iter((0..LISTENERS).map(|count| format!("t{count}"))).join(", ");
+    let counting = (0..LISTENERS).map(|count| format!("t{count} | r = t{}\n", count + 1));
+    let merge = (0..LISTENERS).fold("Sender".to_owned(), |inner, _| {
+        format!("({inner} || Listener(true))")
+    });
+    let text = format!(
+        "act r, {signals}, t{LISTENERS}  comm {}
+         proc Sender = t0 . Sender  Listener(p: Bool) = r . Listener(!p)
+         init encap({{r, {signals}}}, {merge})",
+        String::from_iter(counting)
+    );
+    let [planned, written] = peaks(&load(&text, &[]));
+    assert!(
+        planned <= 3 && written >= 1 << (LISTENERS - 1),
+        "{planned} and {written}"
+    );
+}

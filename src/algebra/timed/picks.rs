@@ -11,6 +11,7 @@ use tmcrl_term::rewriter::is_computable;
 
 use super::data::is_narrowed;
 use crate::effort::MAX_PICKED_VALUES;
+use crate::merge::definition_by_cases;
 
 /// Its bounds are whole, and read slots and the picks before it. They need not be tight.
 pub struct Range {
@@ -111,12 +112,10 @@ fn definition(
         if !var.sort().is_integer() || !part.mentions(var) || !reads_only_known(part) {
             return None;
         }
-        let value = prover.rewriter().solve_by_cases(var, part)?;
+        let value = definition_by_cases(var, part, prover.rewriter())?;
         // It is computed before any guard can switch it off.
-        let may_fail = |term: &Term| term.is_uninterpreted() && term.factors() == 1;
-        let is_usable = value.is_integer()
-            && value.find(&may_fail).is_none()
-            && is_compilable(&value, is_known);
+
+        let is_usable = value.is_integer() && !may_fail(&value) && is_compilable(&value, is_known);
         (is_usable
             && (part.is_literal() || prover.entails(part, &var.term().equals_number(&value))))
         .then_some(value)
@@ -132,6 +131,12 @@ fn definition(
         low,
         high,
     })
+}
+
+fn may_fail(value: &Term) -> bool {
+    value
+        .find(&|part| part.is_uninterpreted() && part.factors() == 1)
+        .is_some()
 }
 
 fn range(
@@ -211,7 +216,7 @@ fn limit(
         Node::Or(parts) => {
             let limits: Option<Vec<Term>> = parts
                 .iter()
-                .map(|part| limit(var, part, side, is_known))
+                .map(|case| limit_in_case(var, case, side, is_known))
                 .collect();
             limits?.into_iter().reduce(|a, b| extreme(a, b, side))
         }
@@ -224,6 +229,29 @@ fn limit(
         }
         _ => None,
     }
+}
+
+/// The limits of all cases are computed. One that divides is computed only where its case may hold.
+fn limit_in_case(
+    var: &Var,
+    case: &Term,
+    side: Ordering,
+    is_known: &dyn Fn(&Var) -> bool,
+) -> Option<Term> {
+    let limit = limit(var, case, side, is_known)?;
+    if !may_fail(&limit) {
+        return Some(limit);
+    }
+    let known = case
+        .conjuncts()
+        .iter()
+        .filter(|part| is_compilable(part, is_known));
+    let empty = if side.is_gt() { Value::MIN } else { Value::MAX };
+    Some(Term::if_else(
+        &Term::all(known.cloned()),
+        &limit,
+        &Term::number(i64::from(empty)),
+    ))
 }
 
 /// The least common denominator of the numbers in a sum, if all are rational.

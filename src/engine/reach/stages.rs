@@ -173,7 +173,11 @@ impl<D: Domain> Dynamics<'_, D> {
                     }
                     // Only now: `now == k` is no polyhedron for a whole `k`, but its past is.
                     for part in &mut acting {
-                        domain.forget_choices(part)?;
+                        if domain.forget_choices(part).is_err() {
+                            // The bounds of the set may leave a choice few values.
+                            domain.intersect(part, set)?;
+                            domain.forget_choices(part)?;
+                        }
                     }
                     dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
                 }

@@ -52,6 +52,7 @@ impl RewriteSystem {
         condition: TermId,
         variables: &[TermId],
         used: usize,
+        max_cases: usize,
     ) -> Result<IndexSet<Vec<TermId>>, Obstacle> {
         let start = Case {
             terms: [&[condition], variables].concat(),
@@ -100,7 +101,7 @@ impl RewriteSystem {
                 .choices(condition, &open, &mut unknowns)
                 .map_err(obstacle)?;
             cases += choices.len();
-            if cases > MAX_NARROWING_CASES || case.depth >= MAX_NARROWING_DEPTH {
+            if cases > max_cases || case.depth >= MAX_NARROWING_DEPTH {
                 return Err(obstacle(Cause::TooMany(unknown)));
             }
             for value in choices {

@@ -8,6 +8,7 @@ use super::report::Reporter;
 use super::store::TermId;
 use super::symbols::Template;
 use super::{Rewriter, is_computable};
+use crate::effort::{MAX_LISTING_CASES, MAX_NARROWING_CASES};
 use crate::terms::{Term, Var};
 
 pub struct Program {
@@ -47,7 +48,7 @@ impl Rewriter {
         };
         Some(
             program
-                .solutions(&[], 1)
+                .solutions_within(&[], 1, MAX_LISTING_CASES)
                 .ok()?
                 .into_iter()
                 .flatten()
@@ -101,6 +102,15 @@ impl Program {
 
     /// The values that make it true, for the first `used` of the variables after the inputs.
     pub fn solutions(&self, inputs: &[Datum], used: usize) -> Result<Vec<Vec<Datum>>, NoValue> {
+        self.solutions_within(inputs, used, MAX_NARROWING_CASES)
+    }
+
+    fn solutions_within(
+        &self,
+        inputs: &[Datum],
+        used: usize,
+        max_cases: usize,
+    ) -> Result<Vec<Vec<Datum>>, NoValue> {
         self.run(inputs, |worker, inputs| {
             let system = &mut *worker.system;
             let summed = (0..).zip(&self.vars[inputs.len()..]);
@@ -108,7 +118,7 @@ impl Program {
                 summed.map(|(number, var)| system.terms.unknown(number, var.sort())),
             );
             let condition = system.instance(&self.template, &[inputs, &unknowns].concat());
-            let mut solutions = match system.solutions(condition, &unknowns, used) {
+            let mut solutions = match system.solutions(condition, &unknowns, used, max_cases) {
                 Ok(solutions) => Vec::from_iter(solutions),
                 Err(obstacle) => {
                     let values = [inputs, &obstacle.case[1..]].concat();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Rewriter;
 use super::store::TermId;
 use super::symbols::Symbol;
-use crate::effort::{MAX_LISTED_VALUES, MAX_SAMPLES, MAX_SAMPLES_PER_ROUND};
+use crate::effort::{MAX_LISTED_VALUES, MAX_NARROWING_CASES, MAX_SAMPLES, MAX_SAMPLES_PER_ROUND};
 
 impl Rewriter {
     /// All that the constructors of a sort make, if that is a few terms.
@@ -19,7 +19,9 @@ impl Rewriter {
             .count_of(sort)
             .filter(|count| *count <= MAX_LISTED_VALUES)?;
         let unknown = system.terms.unknown(0, sort);
-        let solutions = system.solutions(TermId::TRUE, &[unknown], 1).ok()?;
+        let solutions = system
+            .solutions(TermId::TRUE, &[unknown], 1, MAX_NARROWING_CASES)
+            .ok()?;
         Some(
             solutions
                 .into_iter()

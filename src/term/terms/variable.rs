@@ -42,6 +42,11 @@ impl Supply {
         self.variable(var.name().to_owned(), var.sort().clone(), var.site())
     }
 
+    /// The same under another name.
+    pub fn renamed(&self, var: &Var, name: String) -> Var {
+        self.variable(name, var.sort().clone(), var.site())
+    }
+
     /// A `copy` of each.
     pub fn copies<'a>(&self, vars: impl IntoIterator<Item = &'a Var>) -> Vec<Var> {
         vars.into_iter().map(|var| self.copy(var)).collect()

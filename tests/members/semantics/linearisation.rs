@@ -57,6 +57,14 @@ fn a_random_spec_behaves_as_its_expansion() {
 }
 
 #[test]
+fn a_par_of_one_copy_terminates_in_its_expansion() {
+    let mut options = LineariseOptions::default();
+    options.stage = Stage::Expanded;
+    let text = "act a, b  init par(i: 1..1, a@1 . b@2)";
+    assert_alike(text, &linear_form(text, &options), &[]);
+}
+
+#[test]
 fn a_random_open_process_behaves_as_its_linear_form() {
     let mut options = LineariseOptions::default();
     options.process = Some("P".to_owned());
