@@ -216,3 +216,22 @@ fn lemmas_that_add_ever_new_terms_come_to_an_end() {
         "fails"
     );
 }
+
+#[test]
+fn a_variable_keeps_its_name_around_an_inner_sum() {
+    let side = |last: &str| {
+        format!("sum(h: Time, sum(t: Time, a@t . {last} <| t < 2 |> delta@0) <| h < 3 |> delta@0)")
+    };
+    let text = format!(
+        "{STAGES}proc Left = {}\nequal whole using stage: Left = {}",
+        side("P(0)"),
+        side("Q(0, true)")
+    );
+    let proof = on_spec(&text, &["check", "--claim", "whole", "--explain"])
+        .expect_code(0)
+        .stdout;
+    assert!(
+        proof.contains("unfolding") && !proof.contains('\''),
+        "{proof}"
+    );
+}

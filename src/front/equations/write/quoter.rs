@@ -98,13 +98,15 @@ impl<'a> Quoter<'a> {
         name
     }
 
-    /// Runs `quote` with `vars` bound, and frees their names afterwards.
+    /// Runs `quote` with `vars` bound, and frees their names afterwards. One that has a name already
+    /// keeps it, since it may be bound further out as well.
     pub(super) fn binding<T>(
         &mut self,
         vars: &[Var],
         quote: impl FnOnce(&mut Self) -> T,
     ) -> (Vec<Binding>, T) {
-        for var in vars {
+        let unnamed = Vec::from_iter(vars.iter().filter(|var| !self.names.contains_key(var)));
+        for var in &unnamed {
             self.name_among(
                 var,
                 if *var.sort() == Sort::Time {
@@ -115,7 +117,7 @@ impl<'a> Quoter<'a> {
             );
         }
         let result = (self.bindings(vars), quote(self));
-        for name in vars.iter().filter_map(|var| self.names.remove(var)) {
+        for name in unnamed.into_iter().filter_map(|var| self.names.remove(var)) {
             self.taken.remove(&name);
         }
         result
