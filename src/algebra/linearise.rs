@@ -87,6 +87,9 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
             .into_iter()
             .map(Caveat::Warning),
     );
+    // The equal of a part that stops time by a negative argument may stop it in another way.
+    let may_hide_a_refusal =
+        !lineariser.replacements.is_empty() && lineariser.terms.features.may_stop_time;
     Ok(Linearisation {
         process,
         open: requested.open,
@@ -97,7 +100,7 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
         derivation: lineariser.normaliser.derivation.take_steps(),
         caveats,
         may_share_an_instant,
-        may_refuse_a_call: !refusals.is_empty(),
+        may_refuse_a_call: !refusals.is_empty() || may_hide_a_refusal,
         is_source_timed: timing_of_init(&theory.spec) == Timing::Timed,
     })
 }

@@ -235,3 +235,22 @@ fn a_variable_keeps_its_name_around_an_inner_sum() {
         "{proof}"
     );
 }
+
+#[test]
+fn a_replaced_part_still_stops_time_where_it_had_a_negative_argument() {
+    let text = "param k: Int  act put: Nat
+        proc Part = encap({put}, put(k) || put(k))  Same = delta <| k >= 0 |> delta@0
+        equal same: Part = Same
+        init Part";
+    let linear = on_spec(text, &["linearise", "--using", "same"]).expect_code(0);
+    assert!(!linear.stderr.contains("replaces nothing"), "{linear}");
+    let is_locked = |value| {
+        on_spec(
+            &linear.stdout,
+            &["check", "-q", "E<> timelock", "--set", value],
+        )
+        .code
+            == 0
+    };
+    assert_eq!(["k=-1", "k=0"].map(is_locked), [true, false]);
+}
