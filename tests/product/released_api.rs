@@ -213,6 +213,8 @@ const _: fn(&Linearisation) -> String = Linearisation::to_json;
 implements!(LineariseOptions: Clone + Debug + Default + Portable + UnwindSafe + RefUnwindSafe);
 const _: fn(LineariseOptions) -> Option<String> = |value| value.process;
 const _: fn(LineariseOptions) -> Vec<String> = |value| value.invariants;
+const _: fn(LineariseOptions) -> Vec<String> = |value| value.lemmas;
+const _: fn(LineariseOptions) -> bool = |value| value.compact;
 const _: fn(LineariseOptions) -> Stage = |value| value.stage;
 const _: fn(LineariseOptions) -> Dialect = |value| value.dialect;
 const _: fn(LineariseOptions) -> bool = |value| value.explain;
