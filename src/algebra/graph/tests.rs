@@ -90,13 +90,17 @@ fn with_lemma(spec: &RandomComposition, dice: &mut Dice) -> String {
     )
 }
 
-#[test]
-fn the_terms_of_a_class_are_bisimilar() {
+fn compare_compositions(has_multi_actions: bool) {
+    let read = if has_multi_actions {
+        load_with_multi_actions
+    } else {
+        load
+    };
     let mut compared = 0;
     let cases = for_random_cases(60, |dice| {
-        let spec = RandomComposition::new(dice, false);
+        let spec = RandomComposition::new(dice, has_multi_actions);
         compared += compare_nodes(
-            &load(&with_lemma(&spec, dice), &[]),
+            &read(&with_lemma(&spec, dice), &[]),
             &spec.declarations,
             &[],
             dice,
@@ -109,21 +113,13 @@ fn the_terms_of_a_class_are_bisimilar() {
 }
 
 #[test]
+fn the_terms_of_a_class_are_bisimilar() {
+    compare_compositions(false);
+}
+
+#[test]
 fn the_terms_of_a_class_are_bisimilar_with_multi_actions() {
-    let mut compared = 0;
-    let cases = for_random_cases(60, |dice| {
-        let spec = RandomComposition::new(dice, true);
-        compared += compare_nodes(
-            &load_with_multi_actions(&with_lemma(&spec, dice), &[]),
-            &spec.declarations,
-            &[],
-            dice,
-        );
-    });
-    assert!(
-        compared as u64 >= 3 * cases,
-        "only {compared} nodes were compared"
-    );
+    compare_compositions(true);
 }
 
 #[test]
