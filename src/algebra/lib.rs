@@ -37,4 +37,4 @@ pub use error::Error;
 pub use invariant::invariant_of;
 pub use linearise::{Refusal, linearise};
 pub use request::Request;
-pub use timed::{Translation, timed_model, untimed_model};
+pub use timed::Translation;

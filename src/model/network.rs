@@ -110,6 +110,18 @@ pub struct Part {
     pub ports: Vec<String>,
 }
 
+impl Part {
+    /// One that every step needs, and that is never lost.
+    pub fn strong(component: ComponentId, edges: Vec<EdgeId>) -> Self {
+        Self {
+            component,
+            edges,
+            need: Need::Strong,
+            ports: Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Need {
     /// No step without one of the edges.

@@ -7,12 +7,13 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use tmcrl_algebra::{Error, Refusal, Request, linearise, prove, timed_model, untimed_model};
+use tmcrl_algebra::{Error, Refusal, Request, Translation, linearise, prove};
 use tmcrl_base::{Budget, Exhaustion, Verdict};
 use tmcrl_front::equations::Source;
 use tmcrl_front::equations::write::Quoter;
 use tmcrl_oracle::load;
 use tmcrl_process::Theory;
+use tmcrl_process::linear::Structure;
 use tmcrl_syntax::{Section, print};
 
 const TIMED: &str = "
@@ -142,11 +143,11 @@ fn a_verdict_does_not_depend_on_when_the_budget_ran_out() {
 #[test]
 fn a_model_does_not_depend_on_when_the_budget_ran_out() {
     let source = load(TIMED, &[]);
-    for translate in [timed_model, untimed_model] {
+    for translate in [Translation::timed, Translation::untimed] {
         assert_all_or_nothing(&|budget, begin| {
             let theory = theory(&source, budget);
             begin();
-            let model = translate(&theory, &[])?;
+            let model = translate(&theory, &[], Structure::Components)?.model()?;
             let rules = model
                 .rules()
                 .map(|rule| format!("{:?}", (&rule.test, &rule.guard, &rule.effect)));

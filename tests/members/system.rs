@@ -12,7 +12,7 @@ use tmcrl_engine::simulate::{Finish, RunLength, Simulator, replay};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_front::log;
 use tmcrl_front::{automata, devs};
-use tmcrl_model::{Model, Trace};
+use tmcrl_model::{Model, Observed, Trace};
 use tmcrl_process::linear::Structure;
 use tmcrl_process::{Spec, Theory};
 use tmcrl_report::query::StatedVerdict;
@@ -21,6 +21,11 @@ use tmcrl_term::logic::Term;
 pub struct System {
     pub theory: Rc<Theory>,
     pub model: Model,
+}
+
+/// The model of `init` that a search gets.
+pub fn timed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
+    Translation::timed(theory, observed, Structure::Components)?.model()
 }
 
 impl System {

@@ -266,9 +266,8 @@ impl<'a> Label<'a> {
         if spec.conventions.has_multi_actions {
             return Some(Self([self.0.clone(), other.0.clone()].concat()));
         }
-        let ([a], [b]) = (&self.0[..], &other.0[..]) else {
-            return None;
-        };
+        let [a] = &self.0[..] else { return None };
+        let [b] = &other.0[..] else { return None };
         let id = *spec.communications.get(&(a.id, b.id))?;
         (a.arguments == b.arguments).then(|| Self(vec![Action { id, ..a.clone() }]))
     }

@@ -74,9 +74,10 @@ pub fn both_restrictions(found: &mut Match<'_, '_>) -> Option<()> {
 }
 
 pub fn both_hidings(found: &mut Match<'_, '_>) -> Option<()> {
-    let (Relabelling::Hide(outer), Relabelling::Hide(inner)) =
-        (&*found.operator("?f"), &*found.operator("?g"))
-    else {
+    let Relabelling::Hide(outer) = &*found.operator("?f") else {
+        return None;
+    };
+    let Relabelling::Hide(inner) = &*found.operator("?g") else {
         return None;
     };
     found.bind_operator("?both", Relabelling::Hide(union(outer, inner)))

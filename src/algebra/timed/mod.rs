@@ -39,19 +39,12 @@ use crate::reduce::{Purpose, reduce};
 use crate::request::{Request, Requested};
 use system::System;
 
-pub use untimed::untimed_model;
-
 /// A reduced system over clocks and slots, from which any number of models can be made.
 pub struct Translation {
     theory: Rc<Theory>,
     system: System,
     clocks: BTreeSet<Var>,
     slots: BTreeSet<Var>,
-}
-
-/// The model of `init`, in which the process parameters among `observed` can be read.
-pub fn timed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
-    Translation::timed(theory, observed, Structure::Components)?.model()
 }
 
 impl Translation {

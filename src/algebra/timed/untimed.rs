@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use tmcrl_model::{Model, Observed};
+use tmcrl_model::Observed;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Component, Parameter, Structure};
 use tmcrl_term::logic::Var;
@@ -16,10 +16,6 @@ use super::{Route, Translation, stamps, sums};
 use crate::error::{Error, unless_exhausted};
 use crate::lineariser::Sharing;
 use crate::lower::Times;
-
-pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
-    Translation::untimed(theory, observed, Structure::Components)?.model()
-}
 
 impl Translation {
     /// Its sequences of actions include those of the timed one.

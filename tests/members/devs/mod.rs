@@ -6,7 +6,7 @@ mod random;
 
 use std::rc::Rc;
 
-use tmcrl_algebra::{Error, timed_model};
+use tmcrl_algebra::Error;
 use tmcrl_base::{Budget, Verdict};
 use tmcrl_engine::reach::{self, End, Limits, Measure};
 use tmcrl_front::equations::write::Speller;
@@ -14,6 +14,8 @@ use tmcrl_oracle::load;
 use tmcrl_process::{ClaimKind, Theory};
 use tmcrl_report::stop;
 use tmcrl_syntax::print;
+
+use crate::system::timed_model;
 
 fn equations(text: &str) -> String {
     print::sections(

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use tmcrl_algebra::{Error, timed_model};
+use tmcrl_algebra::Error;
 use tmcrl_base::Budget;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
@@ -17,6 +17,8 @@ use tmcrl_oracle::semantics::State;
 use tmcrl_oracle::{RandomComposition, RandomSpec, load};
 use tmcrl_process::{Atom, Spec, Theory};
 use tmcrl_term::logic::{Substitution, Term};
+
+use crate::system::timed_model;
 
 const WALKS: usize = 4;
 const LONGEST_WALK: usize = 8;

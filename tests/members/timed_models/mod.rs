@@ -7,7 +7,7 @@ mod shipped;
 
 use std::rc::Rc;
 
-use tmcrl_algebra::{Error, timed_model};
+use tmcrl_algebra::Error;
 use tmcrl_base::{Budget, Verdict};
 use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision};
 use tmcrl_front::equations::write::Speller;
@@ -15,6 +15,8 @@ use tmcrl_model::Model;
 use tmcrl_oracle::load;
 use tmcrl_process::{ClaimKind, Theory};
 use tmcrl_report::stop;
+
+use crate::system::timed_model;
 
 const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
 

@@ -12,9 +12,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::{Exhaustion, Table};
-use tmcrl_model::{
-    ComponentId, DeadlineOwners, Edge, EdgeId, Int, Model, ModelParts, Need, Overdue, Part, Sync,
-};
+use tmcrl_model::{DeadlineOwners, Edge, Int, Model, ModelParts, Overdue, Part, Sync};
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{OperandId, Structure, SynchronisationId};
 use tmcrl_term::logic::{Term, Var};
@@ -93,7 +91,7 @@ impl Emitter<'_> {
                         .or_insert_with(|| vec![None; share.parts]);
                     let part = parts.remove(0);
                     let known = of_step[share.part]
-                        .get_or_insert_with(|| strong(part.component, Vec::new()));
+                        .get_or_insert_with(|| Part::strong(part.component, Vec::new()));
                     known.edges.extend(part.edges);
                 } else if parts.len() > 1 {
                     self.model.syncs.push(Sync { parts });
@@ -131,7 +129,7 @@ impl Emitter<'_> {
                 rule: contribution.rule.clone(),
             })
         };
-        strong(component, contribution.sources.iter().map(edge).collect())
+        Part::strong(component, contribution.sources.iter().map(edge).collect())
     }
 
     fn add_readings(&mut self) {
@@ -166,14 +164,5 @@ impl Emitter<'_> {
                 self.model.shown.push((reading.name.clone(), shown));
             }
         }
-    }
-}
-
-fn strong(component: ComponentId, edges: Vec<EdgeId>) -> Part {
-    Part {
-        component,
-        edges,
-        need: Need::Strong,
-        ports: Vec::new(),
     }
 }

@@ -11,13 +11,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{
     Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId,
-    ModelParts, Overdue, Place, RealId, Rule, SlotId, Statement, Urgency, Value,
+    ModelParts, Overdue, Part, Place, RealId, Rule, SlotId, Statement, Urgency, Value,
 };
 
 use super::conditions::{assuming, conjuncts, negation};
 use super::effort::MAX_DEADLINE_CASES;
 use super::names::range;
-use super::{Draft, Inexpressible, strong};
+use super::{Draft, Inexpressible};
 use crate::automata::access::{Code, Variable, writes};
 
 /// Bounds on clocks, or `None` for false, with the tests under which a deadline comes to them.
@@ -197,7 +197,7 @@ impl Draft {
                 )?);
             }
         }
-        self.follow(&strong(process, edges), &matters)
+        self.follow(&Part::strong(process, edges), &matters)
     }
 
     fn watcher_locations(&self, deadline: &Condition) -> Result<Vec<Location>, Inexpressible> {

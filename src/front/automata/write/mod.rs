@@ -280,7 +280,7 @@ impl Draft {
         let is_followed = |part: &Part| part.edges.iter().any(|&edge| follows(&edges[edge]));
         let parts = groups
             .into_iter()
-            .map(|((component, _), edges)| strong(component, edges));
+            .map(|((component, _), edges)| Part::strong(component, edges));
         syncs.extend(
             parts
                 .filter(is_followed)
@@ -319,15 +319,6 @@ impl Draft {
             parts.push(follower.clone());
         }
         Ok(())
-    }
-}
-
-fn strong(component: ComponentId, edges: Vec<EdgeId>) -> Part {
-    Part {
-        component,
-        edges,
-        need: Need::Strong,
-        ports: Vec::new(),
     }
 }
 

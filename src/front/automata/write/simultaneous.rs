@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 
 use tmcrl_base::TableIndex;
 use tmcrl_model::{
-    Amount, EdgeId, Int, Lifetime, Location, LocationId, Pace, Place, Reads, RealId, Rule, Slot,
-    Statement,
+    Amount, EdgeId, Int, Lifetime, Location, LocationId, Pace, Part, Place, Reads, RealId, Rule,
+    Slot, Statement,
 };
 use tmcrl_term::logic::Var;
 
-use super::{Draft, Inexpressible, require_strong_part, strong};
+use super::{Draft, Inexpressible, require_strong_part};
 use crate::automata::access::{Code, Variable, Variables, writes};
 
 impl Draft {
@@ -67,7 +67,9 @@ impl Draft {
                         ..Rule::default()
                     },
                 )?;
-                self.model.syncs[id].parts.push(strong(process, vec![edge]));
+                self.model.syncs[id]
+                    .parts
+                    .push(Part::strong(process, vec![edge]));
             }
         }
         Ok(())

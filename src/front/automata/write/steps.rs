@@ -5,7 +5,7 @@ use tmcrl_model::{ComponentId, EdgeId, LocationId, ModelParts, Need, Part, Sync}
 
 use super::conditions::whole_guard;
 use super::expression::{Printer, attributes};
-use super::{Draft, Inexpressible, names, strong};
+use super::{Draft, Inexpressible, names};
 
 /// An edge without its event.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -38,7 +38,7 @@ pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Participant>>
     let model = &draft.model;
     let mut merged = IndexMap::<_, Vec<Line>>::new();
     let alone = |id: EdgeId| Sync {
-        parts: vec![strong(model.edges[id].component, vec![id])],
+        parts: vec![Part::strong(model.edges[id].component, vec![id])],
     };
     let lone = Vec::from_iter(draft.lone_edges().into_iter().map(alone));
     for (index, sync) in lone.iter().chain(model.syncs.values()).enumerate() {
