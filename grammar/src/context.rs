@@ -3,17 +3,21 @@
 use super::lexer::Lexeme;
 use super::lexer::Token::{self, *};
 
-pub fn find_keywords(lexemes: &mut [Lexeme<'_>]) {
+pub fn find_keywords(lexemes: &mut [Lexeme<'_>], text: &str) {
     // Within a DEVS model, the number of open braces.
     let mut braces: Option<usize> = None;
     let mut section = None;
     for index in 0..lexemes.len() {
-        let in_model = || in_model(braces?, lexemes[index - 1].1, &lexemes[index..]);
-        let is_using = section == Some(Equal) && starts_lemmas(&lexemes[index - 1..]);
-        let token = anywhere(&lexemes[index..])
+        let (before, rest) = lexemes.split_at(index);
+        let in_model = || in_model(braces?, before.last()?.1, rest);
+        let is_lemma = braces.is_none_or(|open| open == 0)
+            && may_start_section(before, rest[0], text)
+            && starts_lemma(section, rest);
+        let token = anywhere(rest)
             .or_else(in_model)
-            .or(is_using.then_some(Using))
-            .unwrap_or(lexemes[index].1);
+            .or(is_lemma.then_some(Lemma))
+            .or(is_using(section, before, rest).then_some(Using))
+            .unwrap_or(rest[0].1);
         if token.starts_section() {
             section = Some(token);
         }
@@ -31,6 +35,9 @@ pub fn find_keywords(lexemes: &mut [Lexeme<'_>]) {
 fn anywhere(lexemes: &[Lexeme<'_>]) -> Option<Token<'static>> {
     let token = |index: usize| lexemes.get(index).map(|lexeme| lexeme.1);
     let Name(word) = token(0)? else { return None };
+    if word == "include" && matches!(token(1)?, Quoted(_)) {
+        return Some(Include);
+    }
     match (word, token(1)?, token(2)?, token(3)) {
         ("sum", Open, Name(_), Some(Colon)) => Some(Sum),
         ("par", Open, Name(_), Some(Colon)) => Some(Par),
@@ -43,17 +50,52 @@ fn anywhere(lexemes: &[Lexeme<'_>]) -> Option<Token<'static>> {
     }
 }
 
-/// Whether the second is a `using` between the head of a claim and a name.
-fn starts_lemmas(lexemes: &[Lexeme<'_>]) -> bool {
-    matches!(
-        lexemes,
-        [
-            (_, Name(_) | Close, _),
-            (_, Name("using"), _),
-            (_, Name(_), _),
-            ..
-        ]
-    )
+/// Whether `rest` starts with a `using` between the head of a claim and a name.
+fn is_using(section: Option<Token<'_>>, before: &[Lexeme<'_>], rest: &[Lexeme<'_>]) -> bool {
+    let follows_head = match section {
+        Some(Equal | Lemma) => matches!(before, [.., (_, Name(_) | Close, _)]),
+        // After a condition, it would be the name of the next invariant.
+        Some(Invariant) => matches!(before, [.., (_, Name("of"), _), (_, Name(_), _)]),
+        _ => false,
+    };
+    follows_head && matches!(rest, [(_, Name("using"), _), (_, Name(_), _), ..])
+}
+
+/// Whether `next` is the first on its line, after something that can end a declaration.
+fn may_start_section(before: &[Lexeme<'_>], next: Lexeme<'_>, text: &str) -> bool {
+    match before {
+        [] => true,
+        // The `[]` of a query.
+        [.., (_, OpenSquare, _), (_, CloseSquare, _)] => false,
+        [.., (_, last, end)] => {
+            let is_complete = matches!(
+                last,
+                Name(_) | Number(_) | Quoted(_) | Close | CloseSquare | CloseBrace | Semicolon
+            );
+            is_complete && text[*end..next.0].contains('\n')
+        }
+    }
+}
+
+/// Whether these start with the head of a lemma, which cannot be read as more of `section`.
+fn starts_lemma(section: Option<Token<'_>>, lexemes: &[Lexeme<'_>]) -> bool {
+    let [(_, Name("lemma"), _), (_, Name(_), _), rest @ ..] = lexemes else {
+        return false;
+    };
+    let mut tokens = rest.iter().map(|lexeme| lexeme.1).peekable();
+    let has_formals = tokens.next_if_eq(&Open).is_some();
+    if !has_formals && !matches!(tokens.peek(), Some(Colon | Name("using"))) {
+        return false;
+    }
+    if tokens.find(|token| !matches!(token, Name(_) | Comma)) != Some(Colon) {
+        return false;
+    }
+    // `lemma a: Bool` declares two actions, and `lemma a: f(0)` does not.
+    let is_domain = matches!(tokens.next(), Some(Name(_)))
+        && tokens.next().is_none_or(|token| {
+            token.starts_section() || matches!(token, Name(_) | Hash | Comma | Semicolon)
+        });
+    has_formals || section != Some(Act) || !is_domain
 }
 
 /// Whether a brace comes first, or after one pair of brackets.

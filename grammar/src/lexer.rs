@@ -15,6 +15,9 @@ pub enum Token<'text> {
     Name(&'text str),
     #[regex(r"[0-9]+(\.[0-9]+)?")]
     Number(&'text str),
+    /// Without its quotes. It has no escapes, so that a backslash can stand in a path.
+    #[regex(r#""[^"\n]*""#, |lexer| lexer.slice().trim_matches('"'))]
+    Quoted(&'text str),
     #[token("sort")]
     Sort,
     #[token("func")]
@@ -143,6 +146,8 @@ pub enum Token<'text> {
     Link,
     Keep,
     Using,
+    Lemma,
+    Include,
     Do,
     /// A name before `:=`, which tells another assignment from another transition.
     Assigned(&'text str),
@@ -173,6 +178,8 @@ impl Token<'_> {
                 | Invariant
                 | Equal
                 | Query
+                | Lemma
+                | Include
                 | Atomic
                 | Coupled
         )
@@ -285,7 +292,7 @@ pub(super) fn collect<'text>(
         lexemes.push((range.start, token, range.end));
     }
     if dialect == Dialect::Tmcrl {
-        super::context::find_keywords(&mut lexemes);
+        super::context::find_keywords(&mut lexemes, text);
     }
     Ok(lexemes)
 }

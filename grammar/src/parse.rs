@@ -322,6 +322,7 @@ fn describe(expected: &[&str]) -> String {
     let mut words: Vec<String> = shown
         .map(|&token| match token {
             "name" => "a name".to_owned(),
+            "quoted" => "a path in quotes".to_owned(),
             "assigned" => "an assignment `local := value`".to_owned(),
             _ => format!("`{token}`"),
         })

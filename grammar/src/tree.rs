@@ -31,6 +31,8 @@ pub enum Section {
     Init(Process),
     /// All of one kind.
     Claims(Vec<Claim>),
+    /// The path between the quotes.
+    Include(Spanned<String>),
 }
 
 #[derive(Clone, Debug)]
@@ -95,6 +97,8 @@ pub struct Equation {
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub name: Name,
+    /// The claims after `using`.
+    pub lemmas: Vec<Name>,
     pub kind: ClaimKind,
 }
 
@@ -108,8 +112,11 @@ pub enum ClaimKind {
         formals: Vec<Binding>,
         equations: Vec<(Process, Process)>,
         when: Option<Expr>,
-        /// The claims after `using`.
-        lemmas: Vec<Name>,
+    },
+    /// A fact about data.
+    Lemma {
+        formals: Vec<Binding>,
+        fact: Expr,
     },
     Query(Query),
 }

@@ -21,6 +21,8 @@ pub struct Request<'a> {
     /// In place of `init`, with its parameters open.
     pub process: Option<ProcessId>,
     pub invariants: Vec<&'a Claim>,
+    /// Otherwise the invariants of an open process are assumed at time 0.
+    pub starts_at_any_time: bool,
     /// `equal` claims that have been proved, by which parts may be replaced.
     pub lemmas: Vec<&'a Claim>,
     /// Stop after theorem B.2 on the outermost merge.
@@ -73,15 +75,27 @@ impl Requested {
         });
         let mut assumed = Vec::new();
         for claim in &request.invariants {
-            let ClaimKind::Invariant { process, condition } = &claim.kind else {
+            let ClaimKind::Invariant {
+                process,
+                now,
+                condition,
+            } = &claim.kind
+            else {
                 continue;
             };
             lowering
                 .watched
                 .push((*process, condition, Check::Violation(claim.span)));
             if request.process == Some(*process) {
+                let start = if request.starts_at_any_time {
+                    theory.start_time.term()
+                } else {
+                    Term::zero()
+                };
+                lowering.scope.values.insert(*now, start);
                 assumed.push(theory.term(condition, &mut lowering.scope)?);
             }
+            lowering.scope.values.insert(*now, theory.now.term());
         }
         lowering.pairwise = outermost_merge(spec, process).filter(|_| request.is_pairwise);
         let mut root = lowering.system(&name, process)?;

@@ -47,8 +47,8 @@ fn compare(left: Process, right: Process) -> Verdict {
     let claim = Claim {
         name: "claim".to_owned(),
         span: Span::default(),
+        lemmas: Vec::new(),
         kind: ClaimKind::Equal {
-            lemmas: Vec::new(),
             formals: Vec::new(),
             equations: vec![[left, right]],
             when: None,

@@ -125,11 +125,13 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
             each(equations, |declared| equation(declared, dialect)),
         ),
         Section::Model(model) => return super::devs::model(model),
+        Section::Include(path) => ("include", vec![text(format!("\"{}\"", path.value))]),
         Section::Init(process) => ("init", vec![term(process, dialect)]),
         Section::Claims(claims) => {
             let keyword = match claims.first().map(|claim| &claim.kind) {
                 Some(ClaimKind::Invariant { .. }) => "invariant",
                 Some(ClaimKind::Equal { .. }) => "equal",
+                Some(ClaimKind::Lemma { .. }) => "lemma",
                 _ => "query",
             };
             (keyword, each(claims, claim))
@@ -188,7 +190,7 @@ fn equation(equation: &Equation, dialect: Dialect) -> Doc {
         .append(body)
 }
 
-fn claim(Claim { name, kind }: &Claim) -> Doc {
+fn claim(Claim { name, lemmas, kind }: &Claim) -> Doc {
     let runs = |runs: &Runs| if matches!(runs, Runs::All) { 'A' } else { 'E' };
     let (head, body) = match kind {
         ClaimKind::Invariant {
@@ -202,7 +204,6 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
             formals,
             equations,
             when,
-            lemmas,
         } => {
             let term = |process| term(process, Dialect::Tmcrl);
             let sides = equations
@@ -211,12 +212,13 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
             let when = when
                 .as_ref()
                 .map(|when| Doc::line().append("when ").append(condition(when)).group());
-            let lemmas = Vec::from_iter(lemmas.iter().map(|lemma| lemma.value.as_str()));
-            let using = (!lemmas.is_empty()).then(|| text(format!(" using {}", lemmas.join(", "))));
             (
-                application(&name.value, bindings(formals)).append(using),
+                application(&name.value, bindings(formals)),
                 Doc::intersperse(sides, text(",").append(Doc::line())).append(when),
             )
+        }
+        ClaimKind::Lemma { formals, fact } => {
+            (application(&name.value, bindings(formals)), condition(fact))
         }
         ClaimKind::Query(query) => (
             text(&name.value),
@@ -229,5 +231,8 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
             }),
         ),
     };
-    head.append(":").append(Doc::line().append(body).group())
+    let using = (!lemmas.is_empty()).then(|| text(format!(" using {}", names(lemmas, ", "))));
+    head.append(using)
+        .append(":")
+        .append(Doc::line().append(body).group())
 }

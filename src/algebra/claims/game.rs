@@ -102,12 +102,15 @@ impl Game {
 
     pub fn safety(theory: &Theory, process: LinearProcess, check: Check, open: Vec<Var>) -> Self {
         let now = theory.variables().declare("now", Sort::Time);
-        let is_timed = process.is_timed();
+        // Actions without a time take place at any, which a check may read.
+        let reads_now = |summand: &Summand| summand.condition.mentions(&theory.now);
+        let is_timed = process.is_timed() || process.summands.iter().any(reads_now);
+        let present = theory.rewriter().replacing(&theory.now, now.term());
         let violation = |summand: &Summand| Attack {
             side: 0,
             kind: Move::Violate,
             vars: summand.vars.clone(),
-            condition: summand.condition.clone(),
+            condition: present.apply(&summand.condition),
             time: now.term(),
             answers: Vec::new(),
         };
@@ -159,11 +162,15 @@ impl Game {
                 origins.push(origin);
             }
         }
-        let start = Step::start(
+        let mut start = Step::start(
             theory,
             &sides.iter().map(|side| &side.header).collect::<Vec<_>>(),
             &now,
         );
+        if start.condition.mentions(&theory.start_time) {
+            start.vars.push(theory.start_time.clone());
+            start.updates.insert(now.clone(), theory.start_time.term());
+        }
         let parameters = sides
             .iter()
             .flat_map(|side| side.header.vars())

@@ -18,6 +18,7 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim, process: ProcessId) -> Result<
     let request = Request {
         process: Some(process),
         invariants: vec![claim],
+        starts_at_any_time: true,
         ..Request::default()
     };
     let mut requested = Requested::lowered(theory, &request, Times::Kept, Faults::Ignored)?;

@@ -123,7 +123,7 @@ impl<'a> Proofs<'a> {
     /// Tries the parameters that can be the rate in turn, until one gives a verdict.
     fn decide_after_its_lemmas(&mut self, claim: &Claim) -> Result<Decided, Error> {
         let mut warnings = Vec::new();
-        let lemmas = self.proved(claim.lemmas(), &mut warnings)?;
+        let lemmas = self.proved(&claim.lemmas, &mut warnings)?;
         let attempt = |rate| {
             self.budget.poll()?;
             let theory = Theory::with_rate(self.spec, rate, self.budget)?
@@ -172,6 +172,7 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<V
             }
             .decide(equations)
         }
+        ClaimKind::Lemma { .. } => Ok(Verdict::Unknown(Reason::OutOfEffort.into())),
         ClaimKind::Invariant { process, .. } => invariance::decide(theory, claim, *process),
     };
     if let Err(Error::Diagnostics(errors)) = &outcome

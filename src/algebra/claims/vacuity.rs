@@ -8,14 +8,19 @@ use crate::effort::MAX_VACUITY_CASES;
 
 /// A warning if no values meet the condition of `claim`.
 pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
+    let mut scope = Scope::default();
     let (formals, condition) = match &claim.kind {
         ClaimKind::Equal { formals, when, .. } => (formals, when.as_ref()?),
-        ClaimKind::Invariant { process, condition } => {
+        ClaimKind::Invariant {
+            process,
+            now,
+            condition,
+        } => {
+            theory.bind(*now, &mut scope);
             (&theory.spec.processes[*process].formals, condition)
         }
-        ClaimKind::Query(_) => return None,
+        ClaimKind::Lemma { .. } | ClaimKind::Query(_) => return None,
     };
-    let mut scope = Scope::default();
     let variables = Vec::from_iter(
         formals
             .iter()

@@ -49,6 +49,10 @@ pub fn find_invariant(
         || prover.variables().declare("now", Sort::Time),
         |earlier| earlier.now.clone(),
     );
+    let known = prover
+        .rewriter()
+        .replacing(&theory.now, now.term())
+        .apply(&known);
     let mut invariant = Invariant {
         now,
         clock: prover.variables().declare("t", Sort::Time),

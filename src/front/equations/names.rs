@@ -99,7 +99,7 @@ impl Walk<'_> {
                 }
             }
             Section::Init(process) => self.process(process),
-            Section::Model(_) | Section::Claims(_) => {}
+            Section::Model(_) | Section::Claims(_) | Section::Include(_) => {}
         }
     }
 

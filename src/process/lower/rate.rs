@@ -61,7 +61,9 @@ impl<'a> Focus<'a> {
 
     pub fn claim(spec: &'a Spec, claim: &'a Claim) -> Self {
         match &claim.kind {
-            ClaimKind::Invariant { process, condition } => Self {
+            ClaimKind::Invariant {
+                process, condition, ..
+            } => Self {
                 exprs: vec![condition],
                 ..Self::process(spec, *process)
             },
@@ -71,6 +73,10 @@ impl<'a> Focus<'a> {
                 processes: Vec::from_iter(equations.as_flattened()),
                 exprs: Vec::from_iter(when),
                 arguments: Vec::new(),
+            },
+            ClaimKind::Lemma { fact, .. } => Self {
+                exprs: vec![fact],
+                ..Self::default()
             },
             ClaimKind::Query(query) => Self::query(spec, query),
         }

@@ -29,6 +29,10 @@ pub struct Theory {
     pub symbolic: BTreeMap<ParameterId, Term>,
     /// Parameters that stand for an arbitrary value of a sort with no constant to name one.
     pub placeholders: RefCell<Vec<Var>>,
+    /// What `now` is in the condition of an invariant: the time of the last action.
+    pub now: Var,
+    /// What it is where that condition is assumed: the time at which the process starts.
+    pub start_time: Var,
     pub(super) expansions: RefCell<FxHashMap<(Abbreviation, Vec<Term>), Term>>,
     pub(super) profiles: FaultProfiles,
 }
@@ -116,6 +120,8 @@ impl Theory {
             sorts,
             symbolic,
             placeholders: RefCell::default(),
+            now: variables.declare("now", Sort::Time),
+            start_time: variables.declare("now", Sort::Time),
             expansions: RefCell::default(),
             profiles: FaultProfiles::default(),
         };
@@ -257,6 +263,7 @@ impl Theory {
             .values()
             .any(|term| term.as_var() == Some(var))
             || self.placeholders.borrow().contains(var)
+            || [&self.now, &self.start_time].contains(&var)
     }
 
     /// A value for a parameter that is written before it is read.

@@ -208,34 +208,30 @@ pub struct Equation {
 pub struct Claim {
     pub name: String,
     pub span: Span,
+    /// The positions of the claims that it names after `using`. None comes to use it in turn.
+    pub lemmas: Vec<usize>,
     pub kind: ClaimKind,
 }
 
 #[derive(Debug)]
 pub enum ClaimKind {
-    /// The condition is over the formals of the process.
+    /// The condition is over the formals of the process, and the time of the last action.
     Invariant {
         process: ProcessId,
+        now: LocalId,
         condition: Expr,
     },
     Equal {
         formals: Vec<LocalId>,
         equations: Vec<[Process; 2]>,
         when: Option<Expr>,
-        /// The positions of the `equal` claims that it uses. None of them comes to use it in turn.
-        lemmas: Vec<usize>,
+    },
+    /// A fact about data.
+    Lemma {
+        formals: Vec<LocalId>,
+        fact: Expr,
     },
     Query(Query<Expr>),
-}
-
-impl Claim {
-    /// The positions of the claims that it names after `using`.
-    pub fn lemmas(&self) -> &[usize] {
-        match &self.kind {
-            ClaimKind::Equal { lemmas, .. } => lemmas,
-            ClaimKind::Invariant { .. } | ClaimKind::Query(_) => &[],
-        }
-    }
 }
 
 impl Spec {
@@ -244,7 +240,7 @@ impl Spec {
         let mut ordered = IndexSet::new();
         let mut pending = vec![position];
         while let Some(&claim) = pending.last() {
-            let mut lemmas = self.claims[claim].lemmas().iter();
+            let mut lemmas = self.claims[claim].lemmas.iter();
             match lemmas.find(|lemma| !ordered.contains(*lemma)) {
                 Some(&lemma) => pending.push(lemma),
                 None => {

@@ -203,6 +203,7 @@ impl LineariseOptions {
         Ok(Request {
             process,
             invariants,
+            starts_at_any_time: false,
             lemmas: Vec::new(),
             is_compact: self.compact,
             is_pairwise: self.stage == Stage::Expanded,

@@ -113,7 +113,7 @@ impl Checker<'_> {
     fn prove(&mut self, position: usize) -> Result<Outcome, Vec<Diagnostic>> {
         let decided = self.proofs.decide(position).map_err(diagnostics_of)?;
         let mut obligations = obligations(&decided.theory.prover);
-        let lemmas = self.subject.spec.claims[position].lemmas();
+        let lemmas = &self.subject.spec.claims[position].lemmas;
         obligations.extend(lemma_obligations(&self.proofs, lemmas));
         Ok(Outcome {
             evidence: Evidence::Proof(write::verdict(&decided.theory, &decided.verdict)?),

@@ -123,6 +123,7 @@ fn queries(network: &Network<'_>, names: &Names) -> Vec<Claim> {
         };
         Some(Claim {
             name: name(&claim.name),
+            lemmas: Vec::new(),
             kind: syntax::ClaimKind::Query(query),
         })
     };

@@ -1,11 +1,11 @@
-//! Checks `equal`, `invariant` and `query` claims, whose names share one namespace.
+//! Checks `equal`, `invariant`, `lemma` and `query` claims, whose names share one namespace.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::components;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{Claim, ClaimKind, ProcessId, Sort};
+use tmcrl_process::{Claim, ClaimKind, Local, ProcessId, Sort};
 use tmcrl_syntax::{self as syntax, Name, Section};
 
 use super::names::Namespace;
@@ -18,6 +18,26 @@ struct Use<'a> {
     name: &'a Name,
 }
 
+/// A fact about data rests on no process, and equal processes need not have equal parameters.
+fn can_use(user: &syntax::ClaimKind, used: &syntax::ClaimKind) -> bool {
+    use syntax::ClaimKind::*;
+    match used {
+        Lemma { .. } => true,
+        Invariant { .. } => !matches!(user, Lemma { .. }),
+        Equal { .. } => matches!(user, Equal { .. }),
+        Query(_) => false,
+    }
+}
+
+fn kind_of(claim: &syntax::ClaimKind) -> &'static str {
+    match claim {
+        syntax::ClaimKind::Invariant { .. } => "an invariant",
+        syntax::ClaimKind::Equal { .. } => "an `equal` claim",
+        syntax::ClaimKind::Lemma { .. } => "a `lemma`",
+        syntax::ClaimKind::Query(_) => "a query",
+    }
+}
+
 impl Checker {
     pub(super) fn check_claims(&mut self, sections: &[Section]) {
         let mut names = Namespace::default();
@@ -27,13 +47,14 @@ impl Checker {
                 continue;
             };
             for claim in claims {
-                let syntax::Claim { name, kind } = claim;
+                let syntax::Claim { name, kind, .. } = claim;
                 names.declare(name, Vec::new(), (), &mut self.errors);
                 if let Some(kind) = self.claim(name, kind) {
                     checked.push(claim);
                     self.spec.claims.push(Claim {
                         name: name.value.clone(),
                         span: name.span,
+                        lemmas: Vec::new(),
                         kind,
                     });
                 }
@@ -48,10 +69,7 @@ impl Checker {
         let positions = FxHashMap::from_iter(names.clone().zip(0..));
         let mut uses = Vec::new();
         for (user, claim) in written.iter().enumerate() {
-            let syntax::ClaimKind::Equal { lemmas, .. } = &claim.kind else {
-                continue;
-            };
-            for name in lemmas {
+            for name in &claim.lemmas {
                 let Some(&lemma) = positions.get::<str>(&name.value) else {
                     let message = format!("there is no claim `{}`", name.value);
                     self.errors.push(
@@ -59,12 +77,14 @@ impl Checker {
                     );
                     continue;
                 };
-                if matches!(written[lemma].kind, syntax::ClaimKind::Equal { .. }) {
+                if can_use(&claim.kind, &written[lemma].kind) {
                     uses.push(Use { user, lemma, name });
                 } else {
                     let message = format!(
-                        "`{}` is no `equal` claim, so it cannot be used as a lemma",
-                        name.value
+                        "`{}` is {}, which {} cannot use",
+                        name.value,
+                        kind_of(&written[lemma].kind),
+                        kind_of(&claim.kind)
                     );
                     self.errors.push(
                         Diagnostic::error(name.span, message)
@@ -81,9 +101,7 @@ impl Checker {
         let mut reported = BTreeSet::new();
         for Use { user, lemma, name } in uses {
             if circle_of[user] != circle_of[lemma] {
-                if let ClaimKind::Equal { lemmas, .. } = &mut self.spec.claims[user].kind {
-                    lemmas.push(lemma);
-                }
+                self.spec.claims[user].lemmas.push(lemma);
             } else if reported.insert(circle_of[user]) {
                 let message = format!(
                     "these lemmas form a circle: the proof of `{}` would rest on itself",
@@ -101,18 +119,29 @@ impl Checker {
         Some(match claim {
             syntax::ClaimKind::Invariant { process, condition } => {
                 let process = self.one_process(process)?;
-                let formals = self.spec.processes[process].formals.clone();
+                let now = self.spec.locals.push(Local {
+                    name: "now".to_owned(),
+                    sort: Sort::Time,
+                });
+                // Whatever the specification itself calls `now` keeps the name.
+                let is_free = self.data.overloads("now").is_empty();
+                let mut scope = Vec::from_iter(is_free.then_some(now));
+                scope.extend(&self.spec.processes[process].formals);
                 ClaimKind::Invariant {
                     process,
-                    condition: self
-                        .within(&formals, |checker| checker.expect(condition, Sort::Bool)),
+                    now,
+                    condition: self.within(&scope, |checker| checker.expect(condition, Sort::Bool)),
                 }
+            }
+            syntax::ClaimKind::Lemma { formals, fact } => {
+                let formals = self.bind(formals, Self::sort);
+                let fact = self.within(&formals, |checker| checker.expect(fact, Sort::Bool));
+                ClaimKind::Lemma { formals, fact }
             }
             syntax::ClaimKind::Equal {
                 formals,
                 equations,
                 when,
-                ..
             } => {
                 let formals = self.bind(formals, Self::sort);
                 self.within(&formals.clone(), |checker| ClaimKind::Equal {
@@ -122,7 +151,6 @@ impl Checker {
                         .map(|(p, q)| [checker.process(p), checker.process(q)])
                         .collect(),
                     when: when.as_ref().map(|when| checker.expect(when, Sort::Bool)),
-                    lemmas: Vec::new(),
                 })
             }
             syntax::ClaimKind::Query(query) => ClaimKind::Query(self.query(query, name.span)?),

@@ -168,7 +168,7 @@ impl Declarations {
                     }
                 }
                 Section::Init(process) => init = Some(process),
-                Section::Model(_) | Section::Claims(_) => {}
+                Section::Model(_) | Section::Claims(_) | Section::Include(_) => {}
             }
         }
         Some(Self { all, init: init? })

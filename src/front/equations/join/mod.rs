@@ -94,8 +94,8 @@ pub fn join(operands: [JoinOperand<'_>; 2], hidden: &[String]) -> Result<Joined,
     );
     sections.push(Section::Claims(vec![Claim {
         name: name("same"),
+        lemmas: Vec::new(),
         kind: ClaimKind::Equal {
-            lemmas: Vec::new(),
             formals: Vec::new(),
             equations: vec![sides],
             when: None,
