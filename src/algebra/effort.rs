@@ -80,6 +80,33 @@ pub const MAX_REMOVAL_ATTEMPTS: usize = 20_000;
 /// The summands that may absorb a time deadlock are taken up to this total size.
 pub const MAX_ABSORBER_SIZE: u32 = 4_000;
 
+// Sharing parameters and joining summands. Beyond these too, the linear form stays larger.
+
+/// The symbols of a process. Each pass reads all of them, and one this large is no longer for a
+/// person to read.
+pub const MAX_SHRUNK_SIZE: u64 = 500_000;
+
+/// The states of one control-flow graph. Components that go together have few, and others
+/// exponentially many.
+pub const MAX_CONTROL_FLOW_STATES: usize = 1_024;
+
+/// The symbols that are evaluated for the graphs of whole systems, and again for those of components.
+pub const CONTROL_FLOW_WORK: u64 = 1_000_000;
+
+/// The rounds in which states are told apart by what follows them. A chain takes one for each link.
+pub const MAX_PHASE_REFINEMENTS: usize = 16;
+
+/// The symbols of a summand that may be joined. A longer one holds the idle predicates of a large
+/// merge, which differ in their parameters.
+pub const MAX_JOINED_SIZE: u64 = 400;
+
+/// The constants of a summand that are tried as its index. Its tests and its action come first.
+pub const MAX_INDEX_COLUMNS: usize = 4;
+
+/// The summands with the next index that are tried as the next of a series. Without a bound, all
+/// pairs of summands could be.
+pub const MAX_SERIES_PARTNERS: usize = 8;
+
 // Invariants. Beyond these, they are weaker.
 
 /// How far one search for an invariant goes.

@@ -61,4 +61,7 @@ rules! {
     Absorption: "absorption",
     DeterminedParameters: "determined parameters",
     UnreadParameters: "unread parameters (RSP)",
+    SharedParameters: "shared parameters (RSP)",
+    JointControlStates: "joint control states (RSP)",
+    JoinedSummands: "joined summands (SUM3)",
 }

@@ -2,20 +2,26 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Invariant};
 use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::{Node, Prover, Term, Var};
 
 use super::control;
+use super::shrink::Interference;
 use crate::effort::MAX_REMOVAL_ATTEMPTS;
 
 /// Rewrites the summands so that as many parameters as possible are no longer read, trying ours
 /// before the user's, and later ones first.
-pub fn replace_determined(prover: &Prover, process: &LinearProcess) -> Option<LinearProcess> {
+pub fn replace_determined(theory: &Theory, process: &LinearProcess) -> Option<LinearProcess> {
+    let prover = &theory.prover;
     let invariant = process.header.invariant.as_deref()?;
     if process.header.parameters.len() * process.summands.len() > MAX_REMOVAL_ATTEMPTS {
         return None;
     }
+    // Reading a dead parameter in place of one that could share with it would keep it alive, and
+    // make the summands of copies unlike each other.
+    let interference = Interference::of(theory, process, invariant);
     let mut process = process.clone();
     let read_elsewhere = process.header.read_variables();
     let mut order: Vec<(bool, Var)> = process
@@ -38,11 +44,15 @@ pub fn replace_determined(prover: &Prover, process: &LinearProcess) -> Option<Li
             .vars()
             .into_iter()
             .filter(|other| *other != var && !read.contains(other));
+        let sharing = read
+            .iter()
+            .filter(|other| interference.may_share(&var, other));
         let removal = Removal {
             prover,
             invariant,
             var: &var,
             unusable: unusable.chain([invariant.now.clone()]).collect(),
+            sharing: sharing.cloned().collect(),
         };
         let rewrite = || {
             process
@@ -66,6 +76,8 @@ struct Removal<'a> {
     var: &'a Var,
     /// What a replacement must not mention.
     unusable: Vec<Var>,
+    /// The same, but these are still read.
+    sharing: Vec<Var>,
 }
 
 impl Removal<'_> {
@@ -121,6 +133,7 @@ impl Removal<'_> {
                 Node::Equal(..) | Node::Compare(_, tmcrl_base::number::Signs::EQUAL)
             )
         };
+        let excluded = [self.unusable.as_slice(), &self.sharing].concat();
         let mut candidates = Vec::new();
         for cell in cells {
             let equations = Term::all(
@@ -132,7 +145,7 @@ impl Removal<'_> {
             );
             let usable = self
                 .prover
-                .guessing(|| self.prover.project(&self.unusable, &equations));
+                .guessing(|| self.prover.project(&excluded, &equations));
             candidates.extend(usable.conjuncts().iter().filter_map(|equation| {
                 Some(self.prover.rewriter().solve_for(self.var, equation)?.0)
             }));

@@ -11,12 +11,14 @@ mod determined;
 mod equal;
 mod final_states;
 mod prune;
+mod shrink;
 mod simplify;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::source::Span;
+use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{Check, Head, LinearProcess, Summand};
 use tmcrl_term::logic::Term;
 
@@ -49,8 +51,56 @@ pub struct Reduction {
     pub refusals: BTreeSet<Span>,
 }
 
+impl Reduction {
+    /// Says whether the parameters became fewer.
+    fn shrink_parameters(&mut self, normaliser: &mut Normaliser) -> Result<bool, Error> {
+        let invariant = self.invariant();
+        shrink::parameters(normaliser, &mut self.process, invariant.as_deref())
+    }
+
+    fn invariant(&self) -> Option<Rc<Invariant>> {
+        self.with_invariant.as_ref()?.header.invariant.clone()
+    }
+
+    /// Whether it has a time deadlock that no invariant of the whole system was tried on.
+    fn has_untried_deadlock(&self) -> bool {
+        let is_partial = |analysed: &LinearProcess| {
+            let is_whole = |invariant: &Rc<Invariant>| !invariant.cases.control.is_empty();
+            !analysed.header.operands.is_empty()
+                || !analysed.header.invariant.as_ref().is_some_and(is_whole)
+        };
+        self.process.deadlocks().next().is_some()
+            && self.process.header.operands.is_empty()
+            && self.with_invariant.as_ref().is_some_and(is_partial)
+    }
+}
+
 /// Any violation that the process checks for must have been proved unreachable.
 pub fn reduce(
+    normaliser: &mut Normaliser,
+    features: Features,
+    process: LinearProcess,
+    purpose: Purpose,
+) -> Result<Reduction, Error> {
+    let mut reduction = prune(normaliser, features, process, purpose)?;
+    if purpose == Purpose::Search {
+        return Ok(reduction);
+    }
+    // A system that was too large for an invariant may now be small enough.
+    if reduction.shrink_parameters(normaliser)? && reduction.has_untried_deadlock() {
+        reduction = Reduction {
+            refusals: reduction.refusals,
+            ..prune(normaliser, features, reduction.process, purpose)?
+        };
+        reduction.shrink_parameters(normaliser)?;
+    }
+    let invariant = reduction.invariant();
+    shrink::summands(normaliser, &mut reduction.process, invariant.as_deref())?;
+    Ok(reduction)
+}
+
+/// Takes out the summands and parameters that are of no use.
+fn prune(
     normaliser: &mut Normaliser,
     features: Features,
     mut process: LinearProcess,
@@ -95,7 +145,7 @@ pub fn reduce(
         remove_constants(normaliser, &mut process)?;
     } else {
         normaliser.apply(Rule::DeterminedParameters, &mut process, |process| {
-            determined::replace_determined(prover, process)
+            determined::replace_determined(&theory, process)
         })?;
     }
     normaliser.apply(Rule::UnreadParameters, &mut process, remove_unread)?;

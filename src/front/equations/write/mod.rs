@@ -6,6 +6,7 @@ mod condition;
 mod derivation;
 mod evidence;
 mod invariant;
+mod joint_sorts;
 mod linearised;
 mod process;
 mod quoter;

@@ -15,7 +15,7 @@ pub struct Quoter<'a> {
     pub(super) theory: &'a Theory,
     pub(super) generated: &'a Generated,
     pub(super) names: FxHashMap<Var, String>,
-    taken: FxHashSet<String>,
+    pub(super) taken: FxHashSet<String>,
     /// The variables that a condition is best read as bounding, in order of preference.
     pub(super) subjects: Vec<Var>,
     pub(super) sorts: FxHashSet<String>,

@@ -59,6 +59,7 @@ impl Quoter<'_> {
         mut process: LinearProcess,
         open: Option<&[Var]>,
     ) -> Vec<Section> {
+        let joint_sorts = self.joint_sorts(&process.header);
         let mut behaviour = Vec::new();
         // With other parameters than its source, the process may no longer be an overload of an action.
         let is_namesake = |action: &Action| {
@@ -108,6 +109,7 @@ impl Quoter<'_> {
         );
         stacks
             .into_iter()
+            .chain(joint_sorts)
             .chain(self.actions())
             .chain(behaviour)
             .collect()
