@@ -6,7 +6,7 @@ mod process;
 mod section;
 
 pub use data::{Notation, PLAIN, Precedence, expr};
-pub use process::{process, process_lines};
+pub use process::{process, process_lines, process_within};
 pub use section::{named_claim, sections, sections_in};
 
 use pretty::RcDoc;

@@ -25,6 +25,11 @@ pub fn process_lines(process: &Process) -> String {
     render(&term(process, Dialect::Tmcrl), WIDTH - 10)
 }
 
+/// On lines of at most this `width`, where it can be broken.
+pub fn process_within(process: &Process, width: usize) -> String {
+    render(&term(process, Dialect::Tmcrl), width)
+}
+
 /// With one summand on each line, for a place that leaves them this `width`. Each is laid out at
 /// once, since a layout takes many times the memory of its text.
 pub(super) fn summands(process: &Process, width: usize, dialect: Dialect) -> Doc {

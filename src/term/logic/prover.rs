@@ -207,6 +207,20 @@ impl Prover {
         result
     }
 
+    /// How many facts have been recorded. Each keeps its position among the obligations.
+    pub fn obligation_count(&self) -> usize {
+        self.ledger
+            .as_ref()
+            .map_or(0, |ledger| ledger.borrow().len())
+    }
+
+    /// Takes back the facts after the first `count`, since nothing has come to rest on them.
+    pub fn truncate_obligations(&self, count: usize) {
+        if let Some(ledger) = &self.ledger {
+            ledger.borrow_mut().truncate(count);
+        }
+    }
+
     pub fn obligations(&self) -> Vec<Obligation> {
         let facts = self
             .ledger

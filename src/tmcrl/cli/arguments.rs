@@ -107,6 +107,7 @@ Examples:
     #[command(
         mut_arg("output", |output| output.help("Write the page to this .html file, or with - print it")),
         mut_arg("explain", |explain| explain.hide(true)),
+        mut_arg("emit", |emit| emit.hide(true)),
         after_help = "\
 Examples:
   tmcrl report specs/bottle.tmcrl -o bottle.html
@@ -178,9 +179,12 @@ pub struct Check {
     pub query: Vec<String>,
     #[command(flatten)]
     pub variant: Variant,
-    /// Also print the linear equations that each proof is about
-    #[arg(long)]
-    pub explain: bool,
+    /// Print each proof with the linear equations that it is about, or in full
+    #[arg(long, value_enum, value_name = "DETAIL", num_args = 0..=1, require_equals = true, default_missing_value = "paper")]
+    pub explain: Option<Explain>,
+    /// The language of the verdicts and proofs
+    #[arg(long, value_enum, default_value = "text")]
+    pub emit: ProofLanguage,
     /// Write each arithmetic fact that the result rests on to this folder, as SMT-LIB
     #[arg(long, value_name = "DIR")]
     pub obligations: Option<PathBuf>,
@@ -309,6 +313,20 @@ pub enum Stage {
 pub enum Emit {
     Tmcrl,
     Mcrl2,
+    Latex,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Explain {
+    /// As in a paper, with routine steps grouped
+    Paper,
+    /// Every step
+    Full,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ProofLanguage {
+    Text,
     Latex,
 }
 

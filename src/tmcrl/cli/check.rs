@@ -40,7 +40,7 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     let texts = report
         .claims()
         .iter()
-        .map(|claim| claim.to_text(arguments.explain));
+        .map(|claim| claim.to_text(arguments.explain.is_some()));
     let tally = (report.claims().len() != 1).then(|| report.tally() + "\n");
     let text = Vec::from_iter(tally.into_iter().chain(texts)).join("\n");
     match common
