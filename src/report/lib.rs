@@ -3,6 +3,7 @@
 
 pub mod claim;
 pub mod compare;
+pub mod document;
 pub mod exploration;
 mod graph;
 pub mod info;

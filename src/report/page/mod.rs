@@ -1,5 +1,6 @@
 //! One HTML page that needs no other file and runs no script but its own, without which it is still whole.
 
+pub mod blocks;
 mod derivation;
 mod document;
 mod html;

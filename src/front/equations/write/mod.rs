@@ -4,6 +4,7 @@ mod arithmetic;
 mod classic;
 mod condition;
 mod derivation;
+pub mod document;
 mod evidence;
 mod invariant;
 mod joint_sorts;
