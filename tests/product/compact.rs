@@ -29,9 +29,10 @@ fn the_size_is_linear_in_the_number_of_components() {
         ["n=60", "n=240"].map(|workers| compact(&fischer, &["--set", workers]).len());
     assert!(large < 5 * small, "{small} and {large}");
     for last_step in [" . delta", ""] {
-        let [small, large] =
-            [300, 1_200].map(|stations| compact(&relay(stations, last_step), &[]).len());
-        assert!(large < 5 * small, "{small} and {large}");
+        for stations in [300, 1_200] {
+            let size = compact(&relay(stations, last_step), &[]).len();
+            assert!(size < 300 * stations, "{size} for {stations}");
+        }
     }
 }
 

@@ -75,13 +75,19 @@ fn conditionals_inside_each_other() {
     let holes = String::from_iter((0..1_000).map(|n| format!("a({n}) <| n == {n} |> ")));
     let to_the_left = String::from_iter((0..900).rev().map(|n| format!(" <| n > {n} |> a({n}))")));
     let bodies = [
-        (to_the_right + "delta", 3_000),
-        (holes + "delta", 1_000),
-        (format!("{}delta{to_the_left}", "(".repeat(900)), 900),
+        (to_the_right + "delta", 2_999),
+        (holes + "delta", 999),
+        (format!("{}delta{to_the_left}", "(".repeat(900)), 899),
     ];
-    for (body, count) in bodies {
+    for (body, last) in bodies {
         let spec = |init: &str| format!("act a: Nat proc P(n: Nat) = {body} init {init}");
-        assert_eq!(actions(&spec("sum(n: Nat, P(n))")), count);
+        let all = piped(&["linearise", "-"], spec("sum(n: Nat, P(n))"))
+            .expect_code(0)
+            .stdout;
+        assert!(
+            all.contains(&format!("= sum(i: Nat, a(i) <| i <= {last} |> delta)\n")),
+            "{all}"
+        );
         let linear = piped(&["linearise", "-"], spec("P(678)"))
             .expect_code(0)
             .stdout;

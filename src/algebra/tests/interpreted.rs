@@ -6,6 +6,7 @@ use std::rc::Rc;
 use tmcrl_base::number::Rational;
 use tmcrl_dice::Dice;
 use tmcrl_front::equations::write::Quoter;
+use tmcrl_oracle::bisimulation::Breadths;
 use tmcrl_oracle::{difference, load, load_with_multi_actions};
 use tmcrl_process::Theory;
 use tmcrl_process::derivation::ProcessTerm;
@@ -16,6 +17,12 @@ use tmcrl_term::logic::{Term, Var};
 use crate::lineariser::Lineariser;
 use crate::terms::{Body, NodeId, Terms};
 
+/// Enough for a rule about the first steps of a term.
+pub const SHALLOW: Breadths<'_> = &[3, 2, 1, 1];
+
+/// Enough to go round a small ring.
+pub const DEEP: Breadths<'_> = &[2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1];
+
 pub struct Interpreter<'a> {
     theory: &'a Theory,
     terms: &'a Terms,
@@ -23,6 +30,7 @@ pub struct Interpreter<'a> {
     /// The declarations, and the equations as they were before any rule was applied.
     common: String,
     settings: &'a [(&'a str, &'a str)],
+    pub breadths: Breadths<'static>,
 }
 
 pub fn quoted(terms: &Terms, id: NodeId) -> ProcessTerm {
@@ -43,6 +51,7 @@ impl<'a> Interpreter<'a> {
             generated: lineariser.generated(),
             common: declarations.to_owned(),
             settings,
+            breadths: SHALLOW,
         };
         for (_, called) in terms.equations.iter() {
             let body = match &called.body {
@@ -92,9 +101,11 @@ impl<'a> Interpreter<'a> {
         let init = self.start([&sides[0].0, &sides[1].0], &free, &values);
 
         let [left, right] = sides.map(|(side, linear)| {
-            let linear = linear
-                .iter()
-                .map(|process| printed(self.quoter().equation(process)));
+            let linear = linear.iter().map(|process| {
+                let mut quoter = self.quoter();
+                let sorts = Vec::from_iter(quoter.joint_sorts(&process.header));
+                print::sections(&sorts) + &printed(quoter.equation(process))
+            });
             String::from_iter(linear) + &self.equation("Side", &free, &side)
         });
         let read = if self.theory.spec.conventions.has_multi_actions {
@@ -107,7 +118,7 @@ impl<'a> Interpreter<'a> {
         } = self;
         let [first, second] =
             [&left, &right].map(|side| read(&format!("{common}{side}{init}"), settings));
-        let found = difference(&first, &second, &[3, 2, 1, 1])?;
+        let found = difference(&first, &second, self.breadths)?;
         Some(format!(
             "with {settings:?}, {found}\n\n{left}\n{right}\n{init}\n{common}"
         ))

@@ -2,6 +2,7 @@
 
 mod interpreted;
 mod laws;
+mod machines;
 mod plans;
 mod rules;
 

@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::TableIndex;
 use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_oracle::bisimulation::Breadths;
 use tmcrl_oracle::{RandomComposition, RandomSpec, load, load_with_multi_actions};
 use tmcrl_process::ProcessId;
 use tmcrl_process::derivation::{ProcessTerm, Rewrite};
 
-use super::interpreted::quoted;
+use super::interpreted::{DEEP, SHALLOW, quoted};
+use super::machines::{DECLARATIONS, random_system};
 use super::{Interpreter, laws, lowered, theory_of};
 use crate::lower::{Faults, Times};
 use crate::reduce::{Purpose, reduce};
@@ -22,8 +24,17 @@ struct Use {
 }
 
 /// How often each rule has been compared.
-#[derive(Default)]
-struct Coverage(BTreeMap<String, usize>);
+struct Coverage {
+    counts: BTreeMap<String, usize>,
+    breadths: Breadths<'static>,
+}
+
+/// The theorems that only systems with a regular structure give something to do.
+const SHRINKING: [Rule; 3] = [
+    Rule::SharedParameters,
+    Rule::JointControlStates,
+    Rule::JoinedSummands,
+];
 
 /// A step in the body of a linear process may rest on its invariant, so such steps are taken
 /// together.
@@ -46,6 +57,13 @@ fn uses(steps: Vec<Rewrite>) -> Vec<Use> {
 }
 
 impl Coverage {
+    fn new(breadths: Breadths<'static>) -> Self {
+        Self {
+            counts: BTreeMap::new(),
+            breadths,
+        }
+    }
+
     /// Linearises, and compares the steps. The whole is compared too, so that no step is missing.
     fn compare(
         &mut self,
@@ -74,10 +92,12 @@ impl Coverage {
         ];
         let steps = derivation.take_steps().expect("the steps are kept");
 
-        let interpreter = Interpreter::new(lineariser, declarations, settings);
+        let mut interpreter = Interpreter::new(lineariser, declarations, settings);
+        interpreter.breadths = self.breadths;
         for Use { rules, sides } in uses(steps) {
             // The axioms are used far more often than the theorems, and a share of their uses will do.
-            let is_well_tried = |rule: &String| self.0.get(rule).is_some_and(|&count| count > 50);
+            let is_well_tried =
+                |rule: &String| self.counts.get(rule).is_some_and(|&count| count > 50);
             if rules.iter().all(is_well_tried) && !dice.one_in(5) {
                 continue;
             }
@@ -85,7 +105,7 @@ impl Coverage {
                 panic!("{rules:?}: {found}");
             }
             for rule in rules {
-                *self.0.entry(rule).or_default() += 1;
+                *self.counts.entry(rule).or_default() += 1;
             }
         }
         assert_eq!(interpreter.difference(whole.each_ref(), dice), None);
@@ -95,14 +115,14 @@ impl Coverage {
         Vec::from_iter(
             rules
                 .into_iter()
-                .filter(|rule| !self.0.contains_key(rule.name())),
+                .filter(|rule| !self.counts.contains_key(rule.name())),
         )
     }
 }
 
 #[test]
 fn every_axiom_and_theorem_agrees_with_the_semantics() {
-    let mut coverage = Coverage::default();
+    let mut coverage = Coverage::new(SHALLOW);
     for_random_cases(40, |dice| {
         let spec = RandomSpec::new(dice);
         let text = format!("{}invariant claim of P: {}\n", spec.text(), spec.condition);
@@ -125,12 +145,25 @@ fn every_axiom_and_theorem_agrees_with_the_semantics() {
     let others = Rule::ALL
         .iter()
         .copied()
-        .filter(|rule| !laws::has_a_case(*rule));
+        .filter(|rule| !laws::has_a_case(*rule) && !SHRINKING.contains(rule));
     assert_eq!(
         coverage.missed(others),
         [Rule::Flow],
         "flows are beyond the interpreter, and have tests of their own"
     );
+}
+
+#[test]
+fn shared_parameters_and_joined_summands_agree_with_the_semantics() {
+    let mut coverage = Coverage::new(DEEP);
+    for_random_cases(90, |dice| {
+        let text = DECLARATIONS.to_owned() + &random_system(dice);
+        coverage.compare(lowered(&load(&text, &[])), DECLARATIONS, &[], dice);
+    });
+    for rule in SHRINKING {
+        let count = coverage.counts.get(rule.name()).copied().unwrap_or(0);
+        assert!(count >= 15, "{rule:?} was compared {count} times");
+    }
 }
 
 fn compare_compositions(has_multi_actions: bool) -> Coverage {
@@ -139,7 +172,7 @@ fn compare_compositions(has_multi_actions: bool) -> Coverage {
     } else {
         load
     };
-    let mut coverage = Coverage::default();
+    let mut coverage = Coverage::new(SHALLOW);
     for_random_cases(60, |dice| {
         let spec = RandomComposition::new(dice, has_multi_actions);
         coverage.compare(

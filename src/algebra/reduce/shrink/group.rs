@@ -23,7 +23,7 @@ pub struct Group<'a> {
 
 /// What one summand does with a group.
 pub struct Use {
-    /// What is left of its condition, for the joint states in which that is not false.
+    /// What is left of its condition, for the joint states in which it may be enabled.
     pub conditions: IndexMap<Term, Vec<JointStateId>>,
     /// `None` if it changes no member.
     pub target: Option<JointStateId>,
@@ -83,14 +83,8 @@ impl<'a> Group<'a> {
                 continue;
             }
             let target = targets.get(&position).copied();
-            // The more states a summand is given, the shorter is its test. But the target is right
-            // only for those that the summand leaves.
-            let tried = match target {
-                Some(_) => sources.remove(&position).unwrap_or_default(),
-                None => values.ids().collect(),
-            };
             let mut conditions = IndexMap::<Term, Vec<JointStateId>>::new();
-            for state in tried {
+            for state in sources.remove(&position).unwrap_or_default() {
                 let condition = values[state].apply(&summand.condition);
                 if !condition.is_false() {
                     conditions.entry(condition).or_default().push(state);

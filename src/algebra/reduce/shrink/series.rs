@@ -4,6 +4,7 @@
 //! an enumeration. Each other column is constant, linear in that index, or the index moved round a
 //! ring, as `(i + 1) mod 8` is.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
@@ -42,21 +43,24 @@ struct Candidates<'a> {
 }
 
 impl Family<'_> {
-    /// Those for the column that saves the most summands, or the first such.
+    /// Those for the column that saves the most summands. Among equals, a tested parameter is the
+    /// best index, and then the one over which the other columns are shortest.
     pub fn series(&self, index_name: &str) -> Vec<Series> {
         let first = &self.rows[0];
         let varies = |&column: &usize| self.rows.values().any(|row| row[column] != first[column]);
-        let mut best = Vec::new();
-        let saving = |all: &[Series]| all.iter().map(|each| each.members.len() - 1).sum::<usize>();
-        for column in (0..first.len()).filter(varies).take(MAX_INDEX_COLUMNS) {
-            if let Some(index) = self.index(column, index_name) {
-                let found = self.series_along(column, &index);
-                if saving(&found) > saving(&best) {
-                    best = found;
-                }
-            }
-        }
-        best
+        let along = |column: usize| {
+            let found = self.series_along(column, &self.index(column, index_name)?);
+            let saving: usize = found.iter().map(|series| series.members.len() - 1).sum();
+            let size: u32 = found
+                .iter()
+                .flat_map(|series| &series.columns)
+                .map(Term::size)
+                .sum();
+            Some(((Reverse(saving), column >= self.tested.len(), size), found))
+        };
+        let columns = (0..first.len()).filter(varies).take(MAX_INDEX_COLUMNS);
+        let best = columns.filter_map(along).min_by_key(|(rank, _)| *rank);
+        best.map(|(_, found)| found).unwrap_or_default()
     }
 
     /// `None` if the language has no variable that goes through the values of this column.
