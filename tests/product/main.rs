@@ -17,6 +17,7 @@ mod encodings;
 mod fuzzed;
 mod graphs;
 mod hosts;
+mod includes;
 mod lemmas;
 mod library;
 mod limits;

@@ -1,6 +1,10 @@
 //! Limits on input. The book's chapter on limits lists them for users.
 
+/// Of a file, together with all that it includes.
 pub const FILE_BYTES: usize = 64 << 20;
+/// Included files that include others.
+pub const INCLUDE_NESTING: usize = 32;
+pub const INCLUDED_FILES: usize = 1_000;
 /// Far more than a specification may have, since no person writes an `.aut` file.
 pub const STATE_SPACE_BYTES: usize = 2 << 30;
 /// Brackets inside brackets.

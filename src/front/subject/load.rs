@@ -8,6 +8,7 @@ use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_process::{Spec, Theory};
 use tmcrl_syntax::Dialect;
 
+use super::include::{self, IncludedFile};
 use super::{Algebra, Formalism, Subject};
 use crate::equations::{self, Setting, Source};
 use crate::{automata, devs, net};
@@ -29,29 +30,33 @@ pub struct ValueSetting {
 pub struct Loaded {
     pub subject: Subject,
     pub warnings: Vec<Diagnostic>,
+    pub included: Vec<IncludedFile>,
 }
 
 struct Loader<'a> {
-    sources: &'a Sources,
+    sources: &'a mut Sources,
     file: FileId,
     settings: &'a [ValueSetting],
     algebra: &'static Algebra,
+    included: Vec<IncludedFile>,
 }
 
 type Reader<T> = fn(&str, FileId) -> Result<T, Vec<Diagnostic>>;
 
+/// The files that `file` includes are added to `sources`.
 pub fn load(
     language: Language,
-    sources: &Sources,
+    sources: &mut Sources,
     file: FileId,
     settings: &[ValueSetting],
     algebra: &'static Algebra,
 ) -> Result<Loaded, Vec<Diagnostic>> {
-    let loader = Loader {
+    let mut loader = Loader {
         sources,
         file,
         settings,
         algebra,
+        included: Vec::new(),
     };
     match language {
         Language::Equations(dialect) => loader.equations(dialect),
@@ -69,11 +74,17 @@ impl Loader<'_> {
             formalism,
             algebra,
         };
-        Loaded { subject, warnings }
+        Loaded {
+            subject,
+            warnings,
+            included: self.included.clone(),
+        }
     }
 
-    fn equations(&self, dialect: Dialect) -> Result<Loaded, Vec<Diagnostic>> {
+    fn equations(&mut self, dialect: Dialect) -> Result<Loaded, Vec<Diagnostic>> {
         let sections = dialect.parse(self.sources.text(self.file), self.file)?;
+        let (sections, included) = include::follow(sections, self.file, self.sources)?;
+        self.included = included;
         let mut settings = Vec::new();
         for setting in self.settings {
             let value = tmcrl_syntax::parse_value(self.sources.text(setting.value), setting.value);
@@ -124,7 +135,11 @@ impl Loader<'_> {
         net.set(&Vec::from_iter(settings))
             .map_err(|error| vec![error])?;
         let subject = Subject::of_net(net, self.algebra);
-        Ok(Loaded { subject, warnings })
+        Ok(Loaded {
+            subject,
+            warnings,
+            included: self.included.clone(),
+        })
     }
 
     /// An error blames a character that was pasted from a document, if there is one at its place.

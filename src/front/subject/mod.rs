@@ -1,6 +1,7 @@
 //! A system in any formalism, from its text to the timed model. This is the one way from a file to a
 //! search.
 
+mod include;
 mod load;
 mod losses;
 mod lower;
@@ -14,6 +15,7 @@ use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Claim, ProcessId, Theory};
 
+pub use self::include::IncludedFile;
 pub use self::load::{Language, Loaded, ValueSetting, load};
 pub use self::losses::{Losses, messages};
 pub use self::lower::{Algebra, System, Translated, Variant};

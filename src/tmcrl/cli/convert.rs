@@ -43,5 +43,5 @@ pub fn run(arguments: Convert) -> Result<Exit, Failure> {
 
 fn warning_json(warning: &Message) -> Value {
     let (line, column) = warning.position.unzip();
-    json!({ "message": warning.message, "line": line, "column": column })
+    json!({ "message": warning.message, "file": warning.file, "line": line, "column": column })
 }

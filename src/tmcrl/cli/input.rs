@@ -19,18 +19,24 @@ pub fn open(file: &Path, common: &Common) -> Result<(String, Box<dyn Read>), Fai
         ));
     }
     let name = file.display().to_string();
-    let output = common
-        .output_file()
-        .and_then(|output| output.canonicalize().ok());
-    if output.is_some() && output == file.canonicalize().ok() {
-        return Err(Failure::Usage(format!(
-            "the output would replace the input `{name}`"
-        )));
-    }
+    refuse_as_output(file, "the input", common)?;
     match std::fs::File::open(file) {
         Ok(reader) => Ok((name, Box::new(reader))),
         Err(cause) => Err(Failure::Usage(format!("cannot read `{name}`: {cause}"))),
     }
+}
+
+fn refuse_as_output(file: &Path, role: &str, common: &Common) -> Result<(), Failure> {
+    let output = common
+        .output_file()
+        .and_then(|output| output.canonicalize().ok());
+    if output.is_some() && output == file.canonicalize().ok() {
+        let name = file.display();
+        return Err(Failure::Usage(format!(
+            "the output would replace {role} `{name}`"
+        )));
+    }
+    Ok(())
 }
 
 pub fn extensions() -> String {
@@ -92,6 +98,9 @@ pub fn read(
             Some(_) => error.into(),
         })
     })?;
+    for file in spec.included_files() {
+        refuse_as_output(file, "the included file", common)?;
+    }
     output::warn(spec.warnings());
     Ok(spec)
 }

@@ -86,8 +86,9 @@ struct Explanation {
 
 fn explanation(failure: &Failure) -> Explanation {
     let plain = |message: &str, exit: Exit| {
-        let object =
-            serde_json::json!({ "errors": [{ "message": message, "line": null, "column": null }] });
+        let error =
+            serde_json::json!({ "message": message, "file": null, "line": null, "column": null });
+        let object = serde_json::json!({ "errors": [error] });
         Explanation {
             text: format!("error: {message}"),
             json: format!("{object:#}"),

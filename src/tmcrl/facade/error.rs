@@ -24,6 +24,8 @@ pub struct Message {
     pub message: String,
     /// The line and the column, counted from 1, if the message is about one place.
     pub position: Option<(usize, usize)>,
+    /// The file that has that place, or a description of a text given beside it, as "the query".
+    pub file: Option<String>,
     rendered: String,
 }
 
@@ -41,9 +43,12 @@ pub enum Error {
 
 impl Message {
     pub(super) fn new(diagnostic: &Diagnostic, sources: &Sources) -> Self {
+        let position = diagnostic.span.and_then(|span| sources.position(span));
+        let span = diagnostic.span.filter(|_| position.is_some());
         Self {
             message: diagnostic.sentence(),
-            position: diagnostic.span.and_then(|span| sources.position(span)),
+            position,
+            file: span.map(|span| sources.name(span.file).to_owned()),
             rendered: diagnostic.render(sources),
         }
     }
@@ -55,7 +60,7 @@ impl Message {
 
     pub(super) fn json(&self) -> Value {
         let (line, column) = self.position.unzip();
-        json!({ "message": self.message, "line": line, "column": column })
+        json!({ "message": self.message, "file": self.file, "line": line, "column": column })
     }
 }
 

@@ -10,7 +10,7 @@ use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts::align::transition_name_warnings;
 use tmcrl_front::net;
 use tmcrl_front::subject::{
-    self, Algebra, Formalism, Language, Loaded, Subject, Translated, ValueSetting,
+    self, Algebra, Formalism, IncludedFile, Language, Loaded, Subject, Translated, ValueSetting,
 };
 use tmcrl_process::{Expr, Query, blind_spots};
 use tmcrl_syntax::{Dialect, print};
@@ -91,12 +91,13 @@ impl Format {
 
 /// A system and its claims, read and checked. It displays as text that reads back. A net shows the
 /// values that were set unless one is a fraction, which its formats cannot hold. Timed automata
-/// show their file as it is.
+/// show their file as it is. The declarations of an included file stand in place of its `include`.
 #[derive(Clone)]
 pub struct Specification {
     pub(super) name: String,
     pub(super) sources: Sources,
     file: FileId,
+    included: Vec<IncludedFile>,
     pub(super) format: Format,
     /// Names and values, as they were given.
     pub(super) settings: Vec<(String, String)>,
@@ -112,7 +113,8 @@ impl Specification {
         Self::read(&name, input::open(path.as_ref())?, settings)
     }
 
-    /// As [`load`](Self::load), from any reader. `name` stands for the path.
+    /// As [`load`](Self::load), from any reader. `name` stands for the path, so an `include` reads
+    /// a file in its folder, which is the current one if it names none.
     pub fn read(name: &str, reader: impl Read, settings: &[(&str, &str)]) -> Result<Self, Error> {
         Self::read_as(Format::of(name).unwrap_or_default(), name, reader, settings)
     }
@@ -137,11 +139,15 @@ impl Specification {
             value: sources.add(&format!("the value set for {name}"), value.to_owned()),
         };
         let values = Vec::from_iter(settings.iter().map(add_source));
-        let loaded =
-            on_deep_stack(|| subject::load(format.language(), &sources, file, &values, &ALGEBRA));
+        let (loaded, sources) = on_deep_stack(|| {
+            let mut all = sources.clone();
+            let loaded = subject::load(format.language(), &mut all, file, &values, &ALGEBRA);
+            (loaded, all)
+        });
         let Loaded {
             subject,
             mut warnings,
+            included,
         } = loaded.map_err(|errors| Error::new(&errors, &sources))?;
         if let Formalism::Net(net) = &subject.formalism {
             let actions = Vec::from_iter(net.transitions.values().map(net::Transition::action));
@@ -156,6 +162,7 @@ impl Specification {
             warnings: Message::all(&warnings, &sources),
             sources,
             file,
+            included,
             format,
             settings: settings.iter().map(owned).collect(),
             subject,
@@ -170,6 +177,19 @@ impl Specification {
     /// What is allowed in the input, but is likely a slip.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
+    }
+
+    /// The files that were read for an `include`, each once, in the order in which they were met.
+    ///
+    /// ```
+    /// # use tmcrl::Specification;
+    /// let text = r#"include "specs/gate.tmcrl"  query lowers: E<> after(lower)"#;
+    /// let spec = Specification::parse("lowers.tmcrl", text, &[])?;
+    /// assert!(spec.included_files().eq([std::path::Path::new("specs/gate.tmcrl")]));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
+    pub fn included_files(&self) -> impl Iterator<Item = &Path> {
+        self.included.iter().map(|file| file.path.as_path())
     }
 
     /// Whether a setting of this name can be given when it is loaded.

@@ -105,7 +105,7 @@ fn queries_that_observe_the_same_share_one_translation() {
     let file = sources.add("spec", text.to_owned());
     let subject = subject::load(
         Language::Equations(Dialect::Tmcrl),
-        &sources,
+        &mut sources,
         file,
         &[],
         &COUNTING,
