@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use tmcrl_model::Timing;
+use tmcrl_process::derivation::Role;
 use tmcrl_process::evidence::Verdict;
 use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_process::{Caveat, Claim, Linearisation, Theory};
@@ -38,8 +39,14 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisa
 
 fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
     let mut requested = Requested::lowered(theory, request, Times::Kept, Faults::Ignored)?;
+    requested.lineariser.normaliser.derivation.has_origins = true;
     let expanded = requested.linear_form()?;
     prove_invariants(&mut requested, &expanded, &request.invariants)?;
+    let facts_of_claims = requested
+        .lineariser
+        .normaliser
+        .derivation
+        .take_obligations();
 
     let mut may_share_an_instant = expanded.is_timed();
     let lineariser = &mut requested.lineariser;
@@ -87,6 +94,14 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
             .into_iter()
             .map(Caveat::Warning),
     );
+    let mut derivation = lineariser.normaliser.derivation.take_steps();
+    if let Some(steps) = &mut derivation {
+        let first_use = steps.iter_mut().find(|step| step.role == Role::Invariant);
+        if let Some(step) = first_use {
+            step.obligations.push(facts_of_claims);
+        }
+        reduce::complete_reasons(theory, steps);
+    }
     // The equal of a part that stops time by a negative argument may stop it in another way.
     let may_hide_a_refusal =
         !lineariser.replacements.is_empty() && lineariser.terms.features.may_stop_time;
@@ -97,7 +112,7 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
         is_reduced: !request.is_pairwise,
         is_compact: request.is_compact,
         with_invariant,
-        derivation: lineariser.normaliser.derivation.take_steps(),
+        derivation,
         caveats,
         may_share_an_instant,
         may_refuse_a_call: !refusals.is_empty() || may_hide_a_refusal,

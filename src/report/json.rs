@@ -1,7 +1,7 @@
 //! Results for a program to read. Exact numbers are strings, and counts are numbers.
 
 use serde_json::{Map, Value, json};
-use tmcrl_front::equations::write::{DerivationStep, Linearised, Verdict};
+use tmcrl_front::equations::write::Verdict;
 
 use super::text::verdict_word;
 
@@ -19,32 +19,6 @@ pub fn add_losses(lost: &[String], step: &mut Value) {
         step["lost"] = true.into();
         step["missed_by"] = lost.into();
     }
-}
-
-pub fn linearised(result: &Linearised, spec: &str) -> Value {
-    let mut object = json!({
-        "spec": spec,
-        "actions": result.counts.actions,
-        "deadlocks": result.counts.deadlocks,
-        "parameters": result.parameters,
-        "invariant": result.invariant,
-    });
-    if let Some(steps) = &result.derivation {
-        object["derivation"] = steps.iter().map(derivation_step).collect();
-    }
-    object
-}
-
-fn derivation_step(step: &DerivationStep) -> Value {
-    let mut object = json!({ "rule": step.rule, "process": step.subject, "before": step.before, "after": step.after });
-    if !step.details.is_empty() {
-        object["details"] = step.details.as_str().into();
-    }
-    if let Some(counts) = step.counts[1] {
-        object["actions"] = counts.actions.into();
-        object["deadlocks"] = counts.deadlocks.into();
-    }
-    object
 }
 
 pub fn claim(name: &str, verdict: &Verdict) -> Value {

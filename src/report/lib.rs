@@ -9,6 +9,7 @@ mod graph;
 pub mod info;
 pub mod json;
 pub mod latex;
+pub mod linear;
 pub mod measure;
 pub mod page;
 pub mod picture;

@@ -1,8 +1,7 @@
 //! Results for a person to read.
 
 use tmcrl_base::source::counted;
-use tmcrl_front::equations::write::{DerivationStep, Linearised, ProofStep, Verdict, Witness};
-use tmcrl_process::linear::Counts;
+use tmcrl_front::equations::write::{Derivation, Linearised, ProofStep, Verdict, Witness};
 
 /// A longer invariant is shown in the derivation only.
 const MAX_INVARIANT_LINES: usize = 16;
@@ -113,36 +112,8 @@ pub fn preamble(result: &Linearised) -> String {
 }
 
 /// As comments, so that the output still reads back.
-pub fn derivation(steps: &[DerivationStep], result: Counts) -> String {
-    let mut text = format!("Derivation of a linear form with {result}\n");
-    for (index, step) in steps.iter().enumerate() {
-        if index == 0 || steps[index - 1].subject != step.subject {
-            text += &format!("\nIn {}:\n", step.subject);
-        }
-        text += &format!("\n{}. {}\n", index + 1, step.rule);
-        text += &indented(&derivation_step(step), "   ");
-    }
-    indented(&text, "% ") + "\n"
-}
-
-pub fn derivation_step(step: &DerivationStep) -> String {
-    let mut text = String::new();
-    if step.before != step.after {
-        text += &indented(&step.before, "  ");
-        text += &format!("= {}", indented(&step.after, "  ").trim_start());
-    }
-    text.extend(
-        step.details
-            .lines()
-            .map(|line| indented(&wrapped(line), "  ")),
-    );
-    match step.counts {
-        [Some(before), Some(after)] if before != after => {
-            text + &format!("[{before} -> {after}]\n")
-        }
-        [_, Some(after)] => text + &format!("[{after}]\n"),
-        _ => text,
-    }
+pub fn derivation(derivation: &Derivation) -> String {
+    indented(&crate::document::text(&derivation.document()), "% ") + "\n"
 }
 
 /// The proof, the witness, or the reason why there is neither.

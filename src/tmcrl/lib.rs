@@ -55,4 +55,7 @@ pub use facade::{
     Situation, Specification, Stage, StateSpace, Summary, Supervision, SupervisorOptions, Trace,
     Variant, Verdict, compare,
 };
+pub use facade::{
+    DerivationStep, Detail, LinearProcess, Next, Origin, Reason, Summand, Term, Variable,
+};
 pub use facade::{ServeNotice, ServeOptions, Track, TrackOptions, TrackRun};

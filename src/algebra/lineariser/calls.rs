@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use tmcrl_process::Theory;
+use tmcrl_process::derivation::{ProcessTerm, Role};
 use tmcrl_process::linear::{Call, Check, EquationId, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Term, Var};
 
 use super::sequential::followed_by;
 use crate::error::Error;
 use crate::lineariser::{Lineariser, Unwatched};
+use crate::rule::Rule;
 use crate::terms::{Body, Equation, Node, NodeId, Origin};
 
 /// A sequence of calls that starts with one of a sequential equation.
@@ -69,10 +71,13 @@ impl Lineariser {
             return Ok(known.clone());
         }
         let process = self.static_form(equation, body, false)?;
+        let process = self.flattened(process)?;
+        let derivation = &self.normaliser.derivation;
+        let before = derivation.term(|| derivation.linear(&process));
         let LinearProcess {
             mut header,
             mut summands,
-        } = self.flattened(process)?;
+        } = process;
         self.records
             .add_to(&mut header, equation, self.theory.variables());
 
@@ -110,6 +115,12 @@ impl Lineariser {
             ..unchanged
         };
         self.terms.equations[equation].solution = Some(call.clone());
+        if let Some(before) = before {
+            let after = ProcessTerm::Call(call.clone());
+            self.normaliser
+                .derivation
+                .step(Rule::Unfold, Role::Instance, before, after);
+        }
         Ok(call)
     }
 

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
+use tmcrl_process::derivation::Reason;
 use tmcrl_process::linear::{
     Call, Component, EquationId, Header, LinearProcess, Next, Parameter, Summand, Updates,
 };
@@ -23,6 +24,7 @@ use tmcrl_term::logic::{Constants, Enumeration, Sort, Supply, Term, Var};
 use super::calls::Resolved;
 use super::entries::Entries;
 use super::stack::Stack;
+use crate::derivation::as_written;
 use crate::effort::MAX_CONTROL_STATES;
 use crate::error::{Error, Limit};
 use crate::lineariser::{Lineariser, Sharing};
@@ -435,6 +437,7 @@ impl Encoder {
             lineariser.stacks.push(finished.finish(&lineariser.theory));
         }
         let added = stack
+            .clone()
             .into_iter()
             .chain(self.records)
             .map(|var| SharedParameter {
@@ -483,14 +486,26 @@ impl Encoder {
             header,
         };
         // Tests print in the order in which their variables were made.
-        process.renamed(
-            &process
-                .header
-                .vars()
-                .iter()
-                .map(|var| lineariser.theory.variables().copy(var))
-                .collect::<Vec<_>>(),
-            &lineariser.theory.prover,
-        )
+        let vars = lineariser.theory.variables().copies(&process.header.vars());
+        let renamed = process.renamed(&vars, &lineariser.theory.prover);
+        lineariser.normaliser.derivation.reasons().give(|| {
+            let rewriter = lineariser.theory.rewriter();
+            let renaming = rewriter.renaming(&process.header.vars(), &vars);
+            let state = |(state, calls): (usize, &Vec<Call>)| Reason::ControlState {
+                test: control.as_ref().map_or(Term::truth(true), |control| {
+                    rewriter.equals(&renaming.apply(&control.term()), &value(state))
+                }),
+                meaning: as_written(&lineariser.terms, calls).substituted(&renaming),
+            };
+            let generated = stack.iter().filter_map(|stack| {
+                Some(Reason::Generated {
+                    parameter: renaming.get(stack)?.as_var()?.clone(),
+                    stem: stack.name().to_owned(),
+                    operand: None,
+                })
+            });
+            Vec::from_iter(self.states.values().enumerate().map(state).chain(generated))
+        });
+        renamed
     }
 }

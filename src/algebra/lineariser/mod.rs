@@ -14,13 +14,14 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::operator::Merge;
-use tmcrl_process::derivation::{ProcessTerm, Rewrite};
+use tmcrl_process::derivation::Rewrite;
 use tmcrl_process::linear::{
     Call, Check, DataType, EquationId, Generated, LinearProcess, Structure, Summand,
 };
 use tmcrl_process::{Relabelling, Theory};
 use tmcrl_term::logic::{Term, Var};
 
+use crate::derivation::{Operands, as_written};
 use crate::effort::MAX_DEPTH;
 use crate::error::{Error, Limit};
 use crate::graph::{self, Plan, Setting, Summaries};
@@ -189,15 +190,18 @@ impl Lineariser {
         let before = self
             .normaliser
             .derivation
-            .term(|| ProcessTerm::Call(call.clone()));
+            .term(|| as_written(&self.terms, std::slice::from_ref(call)));
         if self.terms.equations.is_static(call.equation) {
-            let process = self.instantiate(call)?;
+            let mut process = self.instantiate(call)?;
             self.normaliser
                 .derivation
-                .theorem(Rule::Unfold, before, &process);
+                .theorem(Rule::Unfold, before, &mut process);
             return Ok(process);
         }
-        let process = control_states::encode(self, call)?;
+        let mut process = control_states::encode(self, call)?;
+        if self.normaliser.derivation.has_origins {
+            process.become_component();
+        }
         self.normaliser
             .conclude(Rule::ControlStates, before, process)
     }
@@ -231,24 +235,23 @@ impl Lineariser {
                     .collect(),
             )
         });
-        let is_compared = derivation.is_kept && !parallel.is_pairwise;
-        let pairs = is_compared
-            .then(|| merge::count_pairs(&theory, &operands))
-            .flatten();
-        let process = merge::expand(
-            &theory,
-            self.terms.features,
-            self.structure,
-            parallel,
-            operands,
-        )?;
+        let unprepared = derivation
+            .is_kept
+            .then(|| Operands::new(&theory, parallel, &operands));
+        let operands = merge::prepare(&theory, self.terms.features, operands)?;
+        let mut process = merge::expand(&theory, self.structure, parallel, &operands)?;
+        if let Some(unprepared) = unprepared {
+            let reasons =
+                || unprepared.reasons(&theory, &parallel.restriction, &operands, &process);
+            derivation.reasons().give(reasons);
+        }
+        drop(operands);
         let rule = if parallel.restriction == Relabelling::UNRESTRICTED {
             Rule::Expansion
         } else {
             Rule::Encapsulation
         };
-        derivation.theorem(rule, before, &process);
-        derivation.compare_with_pairs(pairs);
+        derivation.theorem(rule, before, &mut process);
         if parallel.is_pairwise {
             self.has_pairs = true;
             return Ok(process);
@@ -282,7 +285,9 @@ impl Lineariser {
             _ => unreachable!("a sequential term is linearised as a call"),
         }
         if self.has_pairs {
-            self.normaliser.derivation.theorem(rule, before, &process);
+            self.normaliser
+                .derivation
+                .theorem(rule, before, &mut process);
             return Ok(process);
         }
         self.normaliser.conclude(rule, before, process)

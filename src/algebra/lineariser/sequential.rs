@@ -3,12 +3,13 @@
 
 use std::rc::Rc;
 
-use tmcrl_process::derivation::ProcessTerm;
+use tmcrl_process::derivation::{ProcessTerm, Role};
 use tmcrl_process::linear::{Call, Check, EquationId, Head, Idling, Next, Summand};
 use tmcrl_term::logic::{Prover, Term, Var};
 use tmcrl_term::rewriter::DataFault;
 
 use super::flows;
+use crate::derivation::definition;
 use crate::effort::{FEW_DEFINITIONS, MAX_STORED_SUMMANDS};
 use crate::error::{Error, Limit};
 use crate::lineariser::Lineariser;
@@ -37,6 +38,12 @@ impl Lineariser {
             .normaliser
             .derivation
             .open(&self.terms.equations[equation].name);
+        let derivation = &mut self.normaliser.derivation;
+        if derivation.is_kept
+            && let Some([name, term]) = definition(&self.terms, equation, body)
+        {
+            derivation.step(Rule::Unfold, Role::Axiom, name, term);
+        }
         let summands = self.head_form(body, Normalising::Now)?;
         self.normaliser.derivation.close(outer);
         self.store(body, summands)

@@ -5,7 +5,7 @@ use tmcrl_base::{Exhaustion, Table};
 use tmcrl_process::linear::{
     Head, Header, Idling, LinearProcess, Next, Operand, OperandId, Summand,
 };
-use tmcrl_term::logic::{Prover, Sort, Supply, Term};
+use tmcrl_term::logic::{Prover, Sort, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 use crate::effort::FEW_OPERANDS;
@@ -55,9 +55,10 @@ pub fn resolve_termination(process: &mut LinearProcess, rewriter: &Rewriter) {
 }
 
 /// As `resolve_termination`, but a new parameter counts the operands that have not finished, so
-/// that no summand tests them all.
-pub fn count_running_operands(process: &mut LinearProcess, variables: &Supply) {
+/// that no summand tests them all. Gives that parameter, unless the merge cannot terminate.
+pub fn count_running_operands(process: &mut LinearProcess, variables: &Supply) -> Option<Var> {
     let header = &mut process.header;
+    let mut counter = None;
     if header
         .operands
         .values()
@@ -84,15 +85,18 @@ pub fn count_running_operands(process: &mut LinearProcess, variables: &Supply) {
                 .summands
                 .extend(with_terminating_twin(going_on, last));
         }
+        counter = Some(running);
     }
     forget_endings(header);
+    counter
 }
 
 fn with_terminating_twin(going_on: Summand, last: Summand) -> impl Iterator<Item = Summand> {
-    let last = Summand {
+    let mut last = Summand {
         next: Next::TERMINATE,
         ..last
     };
+    last.provenance.id.is_last_step = true;
     [going_on, last]
         .into_iter()
         .filter(|case| !case.condition.is_false())
@@ -118,7 +122,10 @@ pub fn distribute_idlings(process: &mut LinearProcess, prover: &Prover) -> Resul
             .summands
             .extract_if(.., |summand| summand.is_check()),
     );
-    process.summands.push(Summand::of(Head::Deadlock));
+    process.summands.push(Summand {
+        provenance: process.header.provenance_of_idling(),
+        ..Summand::of(Head::Deadlock)
+    });
     for summand in &mut process.summands {
         prover.budget().poll()?;
         let movers = std::mem::take(&mut summand.movers);

@@ -22,7 +22,7 @@ use tmcrl_term::logic::{Sort, Supply, Term};
 
 use crate::effort::MAX_SUMMANDS_IN_MERGE;
 use crate::error::{Error, Limit};
-use crate::terms::{Features, Parallel};
+use crate::terms::Parallel;
 use moves::Move;
 use offers::Offers;
 
@@ -32,32 +32,32 @@ pub use elimination::{
 };
 pub use flatten::{count_running_operands, distribute_idlings, resolve_termination, waiting};
 pub use moves::{drop_incomplete_synchronisations, multiply_out};
-pub use operands::{idling_of, keep_running};
+pub use operands::{Prepared, idling_of, keep_running, prepare};
 pub use pairs::count_pairs;
 pub use relabel::relabel;
 
 /// Unless the merge is `||` and not pairwise, there are two operands, and neither is a merge.
 pub fn expand(
     theory: &Theory,
-    features: Features,
     structure: Structure,
     parallel: &Parallel,
-    operands: Vec<LinearProcess>,
+    operands: &[Prepared],
 ) -> Result<LinearProcess, Error> {
-    let operands = operands::prepare(theory, features, operands)?;
     let mut header = Header {
         is_well_timed: true,
         ..Header::new("System".to_owned(), Vec::new())
     };
-    for operand in &operands {
+    for operand in operands {
         let inner = &operand.process.header;
         header.parameters.extend_from_slice(&inner.parameters);
         header.constants.extend_from_slice(&inner.constants);
         header.operands.extend(inner.operands.values().cloned());
+        let components = inner.lineage.components.values();
+        header.lineage.components.extend(components.cloned());
     }
 
     let stays_a_merge = parallel.kind == Merge::Full && !parallel.is_pairwise;
-    let mut summands = match operands.as_slice() {
+    let mut summands = match operands {
         [left, right] if parallel.is_pairwise => {
             pairs::summands(theory, &parallel.restriction, [left, right])?
         }

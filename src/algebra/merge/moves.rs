@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use tmcrl_base::TableIndex;
 use tmcrl_process::linear::{
-    Head, Label, Next, OperandId, Share, Structure, Summand, SynchronisationId,
+    Head, Label, Next, OperandId, Provenance, Share, Structure, Summand, SynchronisationId,
 };
 use tmcrl_process::{MultiAction, Theory};
 use tmcrl_term::logic::{Term, Var};
@@ -307,6 +307,7 @@ fn together(left: &Summand, right: &Summand, head: Head, agreement: Term) -> Sum
         is_covered: true,
         refused_call: left.refused_call.or(right.refused_call),
         movers,
+        provenance: Provenance::joined([&left.provenance, &right.provenance]),
         ..Summand::of(head)
     }
 }

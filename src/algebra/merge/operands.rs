@@ -155,6 +155,8 @@ pub fn keep_running(process: &mut LinearProcess, variables: &Supply) -> Option<(
 struct Offset {
     components: usize,
     operands: usize,
+    /// Those that origins name. Unlike the others, they need have no parameter.
+    named_components: usize,
 }
 
 impl Offset {
@@ -165,16 +167,20 @@ impl Offset {
         for parameter in header.parameters.iter_mut().chain(&mut header.constants) {
             parameter.component.position += self.components;
         }
-        for Operand { positions, .. } in header.operands.values_mut() {
+        for Operand {
+            positions, origin, ..
+        } in header.operands.values_mut()
+        {
+            origin.shift(self.named_components);
             *positions = positions.start + self.components..positions.end + self.components;
         }
-        for mover in process
-            .summands
-            .iter_mut()
-            .flat_map(|summand| &mut summand.movers)
-        {
-            *mover = OperandId::new(mover.index() + self.operands);
+        for summand in &mut process.summands {
+            summand.provenance.origin.shift(self.named_components);
+            for mover in &mut summand.movers {
+                *mover = OperandId::new(mover.index() + self.operands);
+            }
         }
+        self.named_components += header.lineage.components.len();
         self.components += width;
         self.operands += header.operands.len();
     }

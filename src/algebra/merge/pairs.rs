@@ -1,7 +1,7 @@
 //! Theorem B.2 as Groote and van Wamel (2001) write it: one summand for each pair of summands.
 
 use tmcrl_base::Exhaustion;
-use tmcrl_process::linear::{Counts, Head, Idling, LinearProcess, Summand};
+use tmcrl_process::linear::{Counts, Head, Idling, LinearProcess, Origin, Summand};
 use tmcrl_process::{MultiAction, Relabelling, Theory};
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
@@ -97,6 +97,11 @@ fn waiting_for(
         condition,
     };
     let mut waiting = summand.clone();
+    let origins = [
+        &summand.provenance.origin,
+        &partner.provenance.origin.idling(),
+    ];
+    waiting.provenance.origin = Origin::union(origins);
     Idling::restrict(&mut waiting, [&idling], prover);
     waiting
 }

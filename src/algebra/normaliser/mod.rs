@@ -8,11 +8,11 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::source::limits;
 use tmcrl_process::Theory;
-use tmcrl_process::derivation::ProcessTerm;
+use tmcrl_process::derivation::{ProcessTerm, Reason};
 use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::{Sort, Term, Var};
 
-use crate::derivation::Derivation;
+use crate::derivation::{Derivation, Reasons};
 use crate::effort::MAX_FACTORS;
 use crate::error::{Error, Limit};
 use crate::merge;
@@ -81,6 +81,23 @@ impl Normaliser {
         summands
     }
 
+    /// The steps by which `without_duplicates` takes summands away.
+    fn record_duplicates(&mut self, summands: &[Summand]) {
+        let mut firsts = FxHashMap::default();
+        for summand in summands {
+            let first = *firsts.entry(self.shape(summand)).or_insert(summand);
+            if !std::ptr::eq(first, summand) {
+                let of = first.provenance.id;
+                self.derivation
+                    .reasons()
+                    .give(|| [Reason::Duplicate { of }]);
+                let both = ProcessTerm::choice_of(&[summand.clone(), first.clone()]);
+                self.derivation
+                    .axiom(Rule::Choice, Some(both), std::slice::from_ref(first));
+            }
+        }
+    }
+
     fn shape(&mut self, summand: &Summand) -> Summand {
         let mut binders = Vec::new();
         for (position, var) in summand.vars.iter().enumerate() {
@@ -99,9 +116,9 @@ impl Normaliser {
         &mut self,
         rule: Rule,
         before: Option<ProcessTerm>,
-        process: LinearProcess,
+        mut process: LinearProcess,
     ) -> Result<LinearProcess, Error> {
-        self.derivation.theorem(rule, before, &process);
+        self.derivation.theorem(rule, before, &mut process);
         self.body(process, |summand| Some(summand.clone()))
     }
 
@@ -112,10 +129,24 @@ impl Normaliser {
         process: &mut LinearProcess,
         theorem: impl FnOnce(&LinearProcess) -> Option<LinearProcess>,
     ) -> Result<bool, Error> {
-        let result = theorem(process);
+        self.apply_with_reasons(rule, process, |process, _| theorem(process))
+    }
+
+    /// The same for a theorem that says why it holds.
+    pub fn apply_with_reasons(
+        &mut self,
+        rule: Rule,
+        process: &mut LinearProcess,
+        theorem: impl FnOnce(&LinearProcess, &mut Reasons<'_>) -> Option<LinearProcess>,
+    ) -> Result<bool, Error> {
+        let prover = &self.theory.prover;
+        let obligations = prover.obligation_count();
+        let result = theorem(process, &mut self.derivation.reasons());
         // A theorem that gave up for want of budget looks like one that did not apply.
-        self.theory.prover.budget().poll()?;
+        prover.budget().poll()?;
         let Some(result) = result else {
+            prover.truncate_obligations(obligations);
+            self.derivation.forget_reasons();
             return Ok(false);
         };
         let before = self.derivation.term(|| self.derivation.linear(process));
@@ -133,22 +164,22 @@ impl Normaliser {
         let before = self.derivation.enter_body(&process);
         let mut normal = Vec::new();
         for summand in std::mem::take(&mut process.summands) {
+            let obligations = self.theory.prover.obligation_count();
             let Some(simpler) = simplify(&summand) else {
                 self.record(Rule::DeadSummand, &summand, None);
                 continue;
             };
-            if simpler != summand {
+            if simpler == summand {
+                self.theory.prover.truncate_obligations(obligations);
+            } else {
                 self.record(Rule::Simplification, &summand, Some(&simpler));
             }
             normal.extend(self.summand(simpler)?);
         }
-        let count = normal.len();
-        let with_duplicates = self.derivation.term(|| ProcessTerm::choice_of(&normal));
-        process.summands = self.without_duplicates(normal);
-        if process.summands.len() < count {
-            self.derivation
-                .axiom(Rule::Choice, with_duplicates, &process.summands);
+        if self.derivation.is_kept {
+            self.record_duplicates(&normal);
         }
+        process.summands = self.without_duplicates(normal);
         merge::drop_incomplete_synchronisations(&mut process.summands);
         self.derivation.leave_body(before, &process);
         Ok(process)

@@ -1,11 +1,13 @@
 //! Absorption: `a@t . x + delta@u = a@t . x` for u <= t, where several summands together may
 //! outlast a time deadlock, and none is needed to idle until the last action.
 
+use tmcrl_process::derivation::Reason;
 use tmcrl_process::invariant::{Cell, Invariant};
 use tmcrl_process::linear::{LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::{quick_condition, specialise};
+use crate::derivation::Reasons;
 use crate::effort::MAX_ABSORBER_SIZE;
 use crate::terms::Features;
 
@@ -13,8 +15,10 @@ pub fn absorb(
     prover: &Prover,
     features: Features,
     process: &LinearProcess,
+    reasons: &mut Reasons<'_>,
 ) -> Option<LinearProcess> {
     if !features.may_stop_time {
+        reasons.give(|| [Reason::NothingStopsTime]);
         return Some(without_time(process.clone()));
     }
     let invariant = process.header.invariant.as_deref()?;
@@ -48,6 +52,7 @@ pub fn absorb(
                 .iter()
                 .all(|cell| outlasts(cell, &all, &Term::truth(true)))
         {
+            reasons.give(|| [Reason::Untimed]);
             process.header.is_untimed = true;
             process.summands.retain(Summand::is_action);
         }
@@ -90,7 +95,7 @@ fn without_time(mut process: LinearProcess) -> LinearProcess {
 }
 
 /// A condition under which one of `summands` can idle until `until`.
-fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) -> Term {
+pub(super) fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) -> Term {
     let mut cases = Vec::new();
     let mut size = 0;
     for summand in summands {

@@ -4,11 +4,18 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use tmcrl_process::Theory;
+use tmcrl_process::derivation::Reason;
 use tmcrl_process::linear::{LinearProcess, Parameter};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
+use crate::derivation::Reasons;
+
 /// `None` if there is none.
-pub fn remove_constant(theory: &Theory, process: &LinearProcess) -> Option<LinearProcess> {
+pub fn remove_constant(
+    theory: &Theory,
+    process: &LinearProcess,
+    reasons: &mut Reasons<'_>,
+) -> Option<LinearProcess> {
     let constants = constant_values(theory, process)?;
     let is_constant = |var: &Var| constants.get(var).is_some();
     let removed = process
@@ -18,6 +25,11 @@ pub fn remove_constant(theory: &Theory, process: &LinearProcess) -> Option<Linea
         .filter(|parameter| is_constant(&parameter.var));
     let removed = Vec::from_iter(removed.cloned());
     removed.first()?;
+    reasons.give(|| {
+        removed
+            .iter()
+            .map(|parameter| Reason::Constant(parameter.var.clone()))
+    });
     let mut smaller = process.clone();
     smaller.retain_parameters(|var| !is_constant(var));
     smaller.substitute(&constants);

@@ -76,3 +76,22 @@ pub fn minimal(partition: &Partition, mut tests: Vec<Term>) -> Term {
     }
     Term::all(tests)
 }
+
+/// A short condition that the states of `cells` meet, and no other state of the partition. It tests
+/// the time `now` of the last action only if it must.
+pub fn describe(partition: &Partition, cells: &[&Cell], now: &Var) -> Term {
+    let is_wanted = |cell: &&Cell| cells.iter().any(|wanted| wanted.key == cell.key);
+    let by_tests = |cells: &[&Cell]| {
+        let tests = tests_for(
+            partition,
+            cells,
+            partition.control.iter().filter(|var| *var != now),
+        );
+        passing(partition, &tests)
+            .iter()
+            .all(is_wanted)
+            .then(|| minimal(partition, tests))
+    };
+    let one = |cell: &&Cell| by_tests(&[cell]).unwrap_or_else(|| cell.formula());
+    by_tests(cells).unwrap_or_else(|| Term::any(cells.iter().map(one)))
+}

@@ -3,17 +3,23 @@
 use std::collections::BTreeSet;
 
 use tmcrl_process::Theory;
+use tmcrl_process::derivation::Reason;
 use tmcrl_process::invariant::{Cell, Invariant};
 use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::{Node, Prover, Term, Var};
 
 use super::control;
 use super::shrink::Interference;
+use crate::derivation::Reasons;
 use crate::effort::MAX_REMOVAL_ATTEMPTS;
 
 /// Rewrites the summands so that as many parameters as possible are no longer read, trying ours
 /// before the user's, and later ones first.
-pub fn replace_determined(theory: &Theory, process: &LinearProcess) -> Option<LinearProcess> {
+pub fn replace_determined(
+    theory: &Theory,
+    process: &LinearProcess,
+    reasons: &mut Reasons<'_>,
+) -> Option<LinearProcess> {
     let prover = &theory.prover;
     let invariant = process.header.invariant.as_deref()?;
     if process.header.parameters.len() * process.summands.len() > MAX_REMOVAL_ATTEMPTS {
@@ -54,16 +60,20 @@ pub fn replace_determined(theory: &Theory, process: &LinearProcess) -> Option<Li
             unusable: unusable.chain([invariant.now.clone()]).collect(),
             sharing: sharing.cloned().collect(),
         };
-        let rewrite = || {
+        let rewrite = |reasons: &mut Reasons<'_>| {
             process
                 .summands
                 .iter()
-                .map(|summand| removal.rewrite(summand))
+                .map(|summand| removal.rewrite(summand, reasons))
                 .collect::<Option<Vec<_>>>()
         };
         // The first run may fail half way, and nothing would rest on its facts.
-        if prover.guessing(rewrite).is_some() {
-            process.summands = prover.proving("a parameter is determined by others", rewrite)?;
+        if prover
+            .guessing(|| rewrite(&mut Reasons::unasked()))
+            .is_some()
+        {
+            process.summands =
+                prover.proving("a parameter is determined by others", || rewrite(reasons))?;
             has_changed = true;
         }
     }
@@ -91,7 +101,7 @@ impl Removal<'_> {
         read.contains(self.var) || updates.any(|(_, value)| value.mentions(self.var))
     }
 
-    fn rewrite(&self, summand: &Summand) -> Option<Summand> {
+    fn rewrite(&self, summand: &Summand, reasons: &mut Reasons<'_>) -> Option<Summand> {
         if !self.is_read_by(summand) {
             return Some(summand.clone());
         }
@@ -99,6 +109,8 @@ impl Removal<'_> {
         let cases = &self.invariant.cases;
         let (mut tests, data) = control::split(cases, &summand.condition);
         let cells = control::passing(cases, &tests);
+        let place = Term::all(tests.iter().cloned());
+        let id = summand.provenance.id;
         if tests.iter().any(|test| test.mentions(self.var)) {
             let others = cases
                 .control
@@ -114,16 +126,32 @@ impl Removal<'_> {
             condition: Term::all(data),
             ..summand.clone()
         };
-        if self.is_read_by(&summand) {
-            summand = match self.replacement(&cells) {
-                Some(value) => {
-                    summand.substituted(&self.prover.rewriter().replacing(self.var, value))
-                }
-                None => Some(self.without_past_bounds(summand, &cells))
-                    .filter(|summand| !self.is_read_by(summand))?,
-            };
+        let tests = control::minimal(cases, tests);
+        if tests != place {
+            reasons.give(|| {
+                [Reason::SameTest {
+                    old: place,
+                    new: tests.clone(),
+                    summand: id,
+                }]
+            });
         }
-        Some(summand.guarded(&control::minimal(cases, tests)))
+        if self.is_read_by(&summand) {
+            if let Some(value) = self.replacement(&cells) {
+                reasons.give(|| {
+                    [Reason::Determined {
+                        parameter: self.var.clone(),
+                        value: value.clone(),
+                        place: tests.clone(),
+                        summand: id,
+                    }]
+                });
+                summand = summand.substituted(&self.prover.rewriter().replacing(self.var, value));
+            } else {
+                summand = self.without_past_bounds(summand, &tests, &cells, reasons)?;
+            }
+        }
+        Some(summand.guarded(&tests))
     }
 
     fn replacement(&self, cells: &[&Cell]) -> Option<Term> {
@@ -160,8 +188,15 @@ impl Removal<'_> {
         })
     }
 
-    /// Drops the conjuncts about the parameter that hold anyway because time does not go back.
-    fn without_past_bounds(&self, mut summand: Summand, cells: &[&Cell]) -> Summand {
+    /// Drops the conjuncts about the parameter, if they hold anyway because time does not go back,
+    /// and nothing else reads it. The `cells` are those that pass the `tests`.
+    fn without_past_bounds(
+        &self,
+        summand: Summand,
+        tests: &Term,
+        cells: &[&Cell],
+        reasons: &mut Reasons<'_>,
+    ) -> Option<Summand> {
         let (bounds, others): (Vec<Term>, Vec<Term>) = summand
             .condition
             .conjuncts()
@@ -172,15 +207,18 @@ impl Removal<'_> {
             condition: Term::all(others),
             ..summand.clone()
         };
-        if self.invariant.refutes_in(
-            self.prover,
-            cells,
-            &rest
-                .reaches(&self.invariant.now.term())
-                .and(&Term::all(bounds).not()),
-        ) {
-            summand = rest;
+        let bound = Term::all(bounds);
+        let breach = rest.reaches(&self.invariant.now.term()).and(&bound.not());
+        if !self.invariant.refutes_in(self.prover, cells, &breach) || self.is_read_by(&rest) {
+            return None;
         }
-        summand
+        let summand = summand.provenance.id;
+        reasons.give(|| {
+            [
+                Reason::PastBound { bound, summand },
+                Reason::Unreachable(tests.and(&breach)),
+            ]
+        });
+        Some(rest)
     }
 }

@@ -1,85 +1,115 @@
 //! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no
 //! state.
 
-use tmcrl_process::invariant::{Cell, Step};
-use tmcrl_process::linear::{LinearProcess, Next, Summand};
+use tmcrl_process::derivation::{Ending, Reason};
+use tmcrl_process::invariant::{Cell, Invariant, Step};
+use tmcrl_process::linear::{LinearProcess, Next, Summand, SummandId};
 use tmcrl_term::logic::{Prover, Term};
 
+use super::control;
 use super::simplify::quick_condition;
+use crate::derivation::Reasons;
 
-pub fn fold(prover: &Prover, process: &LinearProcess) -> Option<LinearProcess> {
+/// The cells in which no action is enabled, and that idle alike.
+struct FinalStates<'a> {
+    next: Next,
+    cells: Vec<&'a Cell>,
+    formula: Term,
+    /// The conditions under which a state would act, or idle otherwise.
+    excluded: Vec<Term>,
+}
+
+pub fn fold(
+    prover: &Prover,
+    process: &LinearProcess,
+    reasons: &mut Reasons<'_>,
+) -> Option<LinearProcess> {
     let invariant = process.header.invariant.as_deref()?;
-    let mut process = process.clone();
-    let now = &invariant.now;
+    let mut folded = process.clone();
     let is_timed = process.is_timed();
-    let has_changed = prover.proving("a state is final", || {
-        let can_act = |cell: &&Cell| {
-            process.actions().any(|summand| {
-                !invariant.refutes(prover, cell, &quick_condition(summand, invariant))
-            })
-        };
-        let stuck: Vec<&Cell> = invariant
-            .cases
-            .cells
-            .iter()
-            .filter(|cell| !cell.key.is_empty() && !can_act(cell))
-            .collect();
-        let waits = |summand: &Summand| {
-            summand.condition.and(
-                &summand
-                    .time
-                    .as_ref()
-                    .map_or(Term::truth(true), |time| now.term().below(time)),
-            )
-        };
-        let is_locked = |cell: &&&Cell| {
-            process
-                .deadlocks()
-                .all(|summand| invariant.refutes(prover, cell, &waits(summand)))
-        };
-        let for_ever = Term::any(
-            process
-                .deadlocks()
-                .filter(|deadlock| deadlock.time.is_none() && deadlock.vars.is_empty())
-                .map(|deadlock| deadlock.condition.clone()),
-        );
-        let is_idle = |cell: &&&Cell| invariant.refutes(prover, cell, &for_ever.not());
-        let endings = [
-            (
-                Next::Locked,
-                Term::any(stuck.iter().filter(is_locked).map(|cell| cell.formula())),
-            ),
-            (
-                Next::Idle,
-                Term::any(stuck.iter().filter(is_idle).map(|cell| cell.formula())),
-            ),
-        ];
-        let mut has_changed = false;
-        for summand in process
-            .summands
-            .iter_mut()
-            .filter(|summand| matches!(summand.next, Next::Again(_)))
-        {
+    let mut has_changed = false;
+    prover.proving("a state is final", || {
+        let endings = final_states(prover, invariant, process);
+        for summand in &mut folded.summands {
+            if !matches!(summand.next, Next::Again(_)) {
+                continue;
+            }
             if prover.budget().poll().is_err() {
                 break;
             }
-            let step = Step::of(summand, now, is_timed, prover);
-            let always_enters = |states: &Term| {
-                !states.is_false()
-                    && invariant
-                        .allowing(
-                            prover,
-                            &step.condition.and(&step.updates.apply(states).not()),
-                        )
-                        .is_empty()
+            let step = Step::of(summand, &invariant.now, is_timed, prover);
+            let always_enters = |states: &&FinalStates<'_>| {
+                let escapes = || {
+                    step.condition
+                        .and(&step.updates.apply(&states.formula).not())
+                };
+                !states.formula.is_false() && invariant.allowing(prover, &escapes()).is_empty()
             };
-            if let Some((ending, _)) = endings.iter().find(|(_, states)| always_enters(states)) {
-                summand.next = ending.clone();
+            if let Some(states) = endings.iter().find(always_enters) {
+                reasons.give(|| states.reasons(invariant, &step, summand.provenance.id));
+                summand.next = states.next.clone();
                 has_changed = true;
             }
         }
-        has_changed
     });
+    has_changed.then_some(folded)
+}
 
-    has_changed.then_some(process)
+/// Those in which no time can pass, and those in which it can for ever.
+fn final_states<'a>(
+    prover: &Prover,
+    invariant: &'a Invariant,
+    process: &LinearProcess,
+) -> [FinalStates<'a>; 2] {
+    let excludes = |cell: &Cell, conditions: &[Term]| {
+        conditions
+            .iter()
+            .all(|condition| invariant.refutes(prover, cell, condition))
+    };
+    let acting = Vec::from_iter(
+        process
+            .actions()
+            .map(|action| quick_condition(action, invariant)),
+    );
+    let cells = invariant.cases.cells.iter();
+    let stuck =
+        Vec::from_iter(cells.filter(|cell| !cell.key.is_empty() && excludes(cell, &acting)));
+
+    let waits = |deadlock: &Summand| match &deadlock.time {
+        Some(time) => deadlock.condition.and(&invariant.now.term().below(time)),
+        None => deadlock.condition.clone(),
+    };
+    let endless = process
+        .deadlocks()
+        .filter(|deadlock| deadlock.time.is_none() && deadlock.vars.is_empty());
+    let for_ever = Term::any(endless.map(|deadlock| deadlock.condition.clone()));
+    let kinds = [
+        (Next::Locked, Vec::from_iter(process.deadlocks().map(waits))),
+        (Next::Idle, vec![for_ever.not()]),
+    ];
+    kinds.map(|(next, idling)| {
+        let cells = Vec::from_iter(stuck.iter().copied().filter(|cell| excludes(cell, &idling)));
+        FinalStates {
+            next,
+            formula: Term::any(cells.iter().map(|cell| cell.formula())),
+            cells,
+            excluded: [acting.as_slice(), &idling].concat(),
+        }
+    })
+}
+
+impl FinalStates<'_> {
+    /// Why the summand with this `step` ends here.
+    fn reasons(&self, invariant: &Invariant, step: &Step, summand: SummandId) -> Vec<Reason> {
+        let states = control::describe(&invariant.cases, &self.cells, &invariant.now);
+        let escapes = step.condition.and(&step.updates.apply(&states).not());
+        let excluded = self.excluded.iter().map(|condition| states.and(condition));
+        let mut reasons = Vec::from_iter(excluded.chain([escapes]).map(Reason::Unreachable));
+        reasons.push(Reason::Final(Ending {
+            summand,
+            states,
+            can_idle: self.next == Next::Idle,
+        }));
+        reasons
+    }
 }

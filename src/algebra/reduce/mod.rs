@@ -11,6 +11,7 @@ mod determined;
 mod equal;
 mod final_states;
 mod prune;
+mod reasons;
 mod shrink;
 mod simplify;
 
@@ -18,10 +19,12 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::source::Span;
+use tmcrl_process::derivation::Reason;
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{Check, Head, LinearProcess, Summand};
 use tmcrl_term::logic::Term;
 
+use crate::derivation::Reasons;
 use crate::effort::MAX_DISTRIBUTED_PREDICATES;
 use crate::error::Error;
 use crate::invariant::{Extent, find_invariant};
@@ -31,6 +34,7 @@ use crate::terms::Features;
 use crate::{faults, merge};
 
 pub use absorb::may_share_an_instant;
+pub use reasons::complete_reasons;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -126,13 +130,13 @@ fn prune(
 
     // These two ask the summands how long a state can idle, and take states and steps away.
     if has_invariant && purpose != Purpose::Search && process.header.operands.is_empty() {
-        if normaliser.apply(Rule::FinalStates, &mut process, |process| {
-            final_states::fold(prover, process)
+        if normaliser.apply_with_reasons(Rule::FinalStates, &mut process, |process, reasons| {
+            final_states::fold(prover, process, reasons)
         })? {
             process = assume_invariant(normaliser, process, purpose)?;
         }
-        normaliser.apply(Rule::Absorption, &mut process, |process| {
-            absorb::absorb(prover, features, process)
+        normaliser.apply_with_reasons(Rule::Absorption, &mut process, |process, reasons| {
+            absorb::absorb(prover, features, process, reasons)
         })?;
     }
     let with_invariant = (has_invariant && purpose != Purpose::Search).then(|| process.clone());
@@ -144,11 +148,13 @@ fn prune(
         })?;
         remove_constants(normaliser, &mut process)?;
     } else {
-        normaliser.apply(Rule::DeterminedParameters, &mut process, |process| {
-            determined::replace_determined(&theory, process)
-        })?;
+        normaliser.apply_with_reasons(
+            Rule::DeterminedParameters,
+            &mut process,
+            |process, reasons| determined::replace_determined(&theory, process, reasons),
+        )?;
     }
-    normaliser.apply(Rule::UnreadParameters, &mut process, remove_unread)?;
+    normaliser.apply_with_reasons(Rule::UnreadParameters, &mut process, remove_unread)?;
     process.header.invariant = None;
 
     if purpose == Purpose::Writing && !process.header.operands.is_empty() {
@@ -159,7 +165,7 @@ fn prune(
         merge::distribute_idlings(&mut process, prover)?;
         normaliser
             .derivation
-            .theorem(Rule::Distribution, before, &process);
+            .theorem(Rule::Distribution, before, &mut process);
     }
     Ok(Reduction {
         process,
@@ -183,7 +189,18 @@ fn open_merge(
     let theory = normaliser.theory.clone();
     let is_large = is_large_merge(process);
     if is_large && purpose == Purpose::CompactWriting {
-        merge::count_running_operands(process, theory.variables());
+        let derivation = &mut normaliser.derivation;
+        let before = derivation.term(|| derivation.linear(process));
+        if let Some(running) = merge::count_running_operands(process, theory.variables()) {
+            derivation.reasons().give(|| {
+                [Reason::Generated {
+                    stem: running.name().to_owned(),
+                    parameter: running,
+                    operand: None,
+                }]
+            });
+            derivation.theorem(Rule::ControlStates, before, process);
+        }
     }
     if process.header.has_idlings() && (is_large || purpose == Purpose::CompactWriting) {
         merge::resolve_termination(process, theory.rewriter());
@@ -216,8 +233,8 @@ pub fn remove_constants(
     process: &mut LinearProcess,
 ) -> Result<(), Error> {
     let theory = normaliser.theory.clone();
-    normaliser.apply(Rule::ConstantParameters, process, |process| {
-        constants::remove_constant(&theory, process)
+    normaliser.apply_with_reasons(Rule::ConstantParameters, process, |process, reasons| {
+        constants::remove_constant(&theory, process, reasons)
     })?;
     Ok(())
 }
@@ -261,7 +278,7 @@ fn assume_invariant(
     process.header.invariant = Some(invariant.clone());
     normaliser
         .derivation
-        .theorem(Rule::Invariant, before, &process);
+        .theorem(Rule::Invariant, before, &mut process);
     let header = process.header.clone();
     normaliser.body(process, |summand| {
         simplify::simplify_under(prover, &invariant, &header, summand)
@@ -270,13 +287,21 @@ fn assume_invariant(
 
 /// Those that influence no step and no observed term (Groote and Lisser 2001). `None` if there is
 /// nothing to remove.
-fn remove_unread(process: &LinearProcess) -> Option<LinearProcess> {
+fn remove_unread(process: &LinearProcess, reasons: &mut Reasons<'_>) -> Option<LinearProcess> {
     let read = process.influential();
     process
         .header
         .parameters
         .iter()
         .find(|parameter| !read.contains(&parameter.var))?;
+    reasons.give(|| {
+        let unread = process
+            .header
+            .vars()
+            .into_iter()
+            .filter(|var| !read.contains(var));
+        [Reason::Unread(unread.collect())]
+    });
     let mut smaller = process.clone();
     smaller.retain_parameters(|var| read.contains(var));
     Some(smaller)

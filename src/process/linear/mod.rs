@@ -6,6 +6,7 @@ mod generated;
 mod idling;
 mod label;
 mod operand;
+mod provenance;
 mod summand;
 
 use std::collections::BTreeSet;
@@ -22,6 +23,9 @@ pub use generated::{DataType, Generated};
 pub use idling::Idling;
 pub use label::{Label, LabelPart};
 pub use operand::{Operand, OperandId, Share, Structure, SynchronisationId};
+pub use provenance::{
+    ComponentId, Lineage, NumberingId, Origin, Provenance, Source, SummandId, VersionId,
+};
 pub use summand::{Call, Check, Head, Next, Summand, Updates};
 
 table_indices!(EquationId, SubjectId);
@@ -54,6 +58,7 @@ pub struct Header {
     pub constants: Vec<Parameter>,
     /// Terms over the parameters whose values a query reads, and so no theorem may change.
     pub observed: Vec<Term>,
+    pub lineage: Lineage,
 }
 
 #[derive(Clone)]
@@ -97,6 +102,7 @@ impl Header {
             operands: Table::default(),
             constants: Vec::new(),
             observed: Vec::new(),
+            lineage: Lineage::default(),
         }
     }
 
@@ -147,6 +153,20 @@ impl Header {
     /// Whether an operand may keep the others from acting.
     pub fn has_idlings(&self) -> bool {
         self.idlings().any(|idling| !idling.condition.is_true())
+    }
+
+    /// Of the time deadlock that idles as long as all operands can.
+    pub fn provenance_of_idling(&self) -> Provenance {
+        let operands = self.operands.values();
+        let limiting = operands.filter(|operand| !operand.idling.condition.is_true());
+        let mut limiting = Vec::from_iter(limiting);
+        if limiting.is_empty() {
+            limiting.extend(self.operands.values());
+        }
+        Provenance {
+            id: SummandId::IDLING,
+            origin: Origin::union(limiting.into_iter().map(|operand| &operand.origin)),
+        }
     }
 
     /// The variables that are read outside the summands.
@@ -208,6 +228,35 @@ impl LinearProcess {
 
     pub fn deadlocks(&self) -> impl Iterator<Item = &Summand> {
         self.summands.iter().filter(|summand| summand.is_deadlock())
+    }
+
+    /// Those that are written: all but the checks.
+    pub fn written(&self) -> impl Iterator<Item = &Summand> {
+        self.summands.iter().filter(|summand| !summand.is_check())
+    }
+
+    /// Of each summand that is written, and then of the time deadlock of a merge.
+    pub fn provenances(&self) -> impl Iterator<Item = Provenance> {
+        let is_merge = !self.header.operands.is_empty();
+        let summands = self.written().map(|summand| summand.provenance.clone());
+        summands.chain(is_merge.then(|| self.header.provenance_of_idling()))
+    }
+
+    /// Makes it the one component from which its summands come.
+    pub fn become_component(&mut self) {
+        let components = &mut self.header.lineage.components;
+        let component = components.push(self.header.name.as_str().into());
+        let written = self
+            .summands
+            .iter_mut()
+            .filter(|summand| !summand.is_check());
+        for (number, summand) in (1..).zip(written) {
+            summand.provenance.origin = Origin::from_iter([Source {
+                only_idles: false,
+                component,
+                number,
+            }]);
+        }
     }
 
     pub fn is_timed(&self) -> bool {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use tmcrl_base::table_indices;
 use tmcrl_term::logic::{Term, Var};
 
-use crate::linear::{Idling, LinearProcess};
+use crate::linear::{Idling, LinearProcess, Origin};
 
 table_indices!(OperandId, SynchronisationId);
 
@@ -19,6 +19,8 @@ pub struct Operand {
     pub positions: Range<usize>,
     /// It holds at time 0, and at the time of the operand's last action.
     pub idling: Idling,
+    /// The summands that say how long it can idle.
+    pub origin: Origin,
     /// The parameter and the value that mean it has terminated.
     pub finished: Option<(Var, Term)>,
 }
@@ -26,11 +28,13 @@ pub struct Operand {
 impl LinearProcess {
     /// Makes it a merge whose one operand takes every step.
     pub fn become_operand(&mut self, idling: Idling, finished: Option<(Var, Term)>) {
+        let origin = Origin::union(self.written().map(|summand| &summand.provenance.origin));
         let header = &mut self.header;
         let operand = Operand {
             name: header.name.clone(),
             positions: 0..header.width(),
             idling,
+            origin: origin.idling(),
             finished,
         };
         let id = header.operands.push(operand);

@@ -8,7 +8,7 @@ use tmcrl_term::rewriter::{DataFault, Rewriter};
 
 use super::EquationId;
 use crate::MultiAction;
-use crate::linear::{Label, OperandId, Share};
+use crate::linear::{Label, OperandId, Provenance, Share};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand {
@@ -29,6 +29,7 @@ pub struct Summand {
     pub movers: Vec<OperandId>,
     /// In a merge, if it is only one operand's share in a step.
     pub share: Option<Share>,
+    pub provenance: Provenance,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -142,6 +143,7 @@ impl Summand {
             records: Vec::new(),
             movers: Vec::new(),
             share: None,
+            provenance: Provenance::default(),
         }
     }
 
@@ -315,6 +317,7 @@ impl Summand {
                 .map(|(record, value)| (record.clone(), substitution.apply(value)))
                 .collect(),
             movers: self.movers.clone(),
+            provenance: self.provenance.clone(),
             ..*self
         }
     }

@@ -153,6 +153,9 @@ impl Setting {
             ProcessKind::Named(word, _) if matches!(word.value.as_str(), "delta" | "tau") => {
                 (format!("\\{}", word.value), Level::Timed)
             }
+            ProcessKind::Named(dots, _) if dots.value == "..." => {
+                ("\\ldots".to_owned(), Level::Timed)
+            }
             ProcessKind::Named(callee, arguments) => (
                 self.data(&Expr::named(&callee.value, arguments.clone())),
                 Level::Timed,

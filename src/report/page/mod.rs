@@ -6,7 +6,7 @@ mod document;
 mod html;
 
 use tmcrl_base::Verdict;
-use tmcrl_front::equations::write::{self, DerivationStep};
+use tmcrl_front::equations::write::{self, document::Block};
 use tmcrl_front::subject::Losses;
 
 use self::document::{Section, document};
@@ -60,7 +60,7 @@ pub struct States {
 pub enum LinearForm {
     Derived {
         text: String,
-        steps: Vec<DerivationStep>,
+        derivation: Vec<Block>,
     },
     /// With the text of the error.
     Refused(String),
@@ -237,9 +237,9 @@ impl Claim<'_> {
 impl LinearForm {
     fn html(&self) -> Html {
         match self {
-            Self::Derived { text, steps } => {
+            Self::Derived { text, derivation } => {
                 Html::unfolded(Html::text("The linear form"), Html::block(text))
-                    .then(derivation::derivation(steps))
+                    .then(blocks::blocks(derivation, "linearise --explain"))
             }
             Self::Refused(error) => Html::block(error),
             Self::OutOfBudget => {

@@ -156,8 +156,8 @@ pub struct Linearise {
     #[arg(long, value_enum, default_value = "reduced")]
     pub stage: Stage,
     /// Print the derivation
-    #[arg(long)]
-    pub explain: bool,
+    #[arg(long, value_enum, value_name = "DETAIL", num_args = 0..=1, require_equals = true, default_missing_value = "paper")]
+    pub explain: Option<Explain>,
     /// The language of the result
     #[arg(long, value_enum, default_value = "tmcrl")]
     pub emit: Emit,

@@ -1,8 +1,8 @@
 //! `tmcrl linearise`.
 
-use tmcrl::{Dialect, LineariseOptions, Stage};
+use tmcrl::{Detail, Dialect, LineariseOptions, Stage};
 
-use super::arguments::{self, Emit, Linearise};
+use super::arguments::{self, Emit, Explain, Linearise};
 use super::input::load;
 use super::memory::watched;
 use super::output::{self, deliver};
@@ -15,7 +15,11 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
     options.invariants = arguments.invariant;
     options.lemmas = arguments.using;
     options.compact = arguments.compact;
-    options.explain = arguments.explain;
+    options.explain = arguments.explain.is_some();
+    options.detail = match arguments.explain {
+        Some(Explain::Full) => Detail::Full,
+        Some(Explain::Paper) | None => Detail::Paper,
+    };
     options.obligations = arguments.obligations.is_some();
     options.stage = match arguments.stage {
         arguments::Stage::Expanded => Stage::Expanded,
@@ -32,11 +36,14 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
     if let Some(folder) = &arguments.obligations {
         output::obligations(folder, result.obligations())?;
     }
-    deliver(
-        common,
-        &result.derivation().unwrap_or_default(),
-        result.text(),
-        || result.to_json(),
-    )?;
+    // A typeset derivation ends in the linear form, and is itself the result.
+    let is_typeset = options.dialect == Dialect::Latex;
+    match is_typeset.then(|| result.typeset_derivation()).flatten() {
+        Some(document) => deliver(common, "", &document, || result.to_json())?,
+        None => {
+            let derivation = result.derivation().unwrap_or_default();
+            deliver(common, &derivation, result.text(), || result.to_json())?;
+        }
+    }
     Ok(Exit::Done)
 }

@@ -3,17 +3,20 @@
 use tmcrl_algebra::{Proofs, Refusal, Request, linearise};
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_front::equations::write::{self, DerivationStep, Linearised, Readers};
+use tmcrl_front::equations::write::document::Block;
+use tmcrl_front::equations::write::{self, Linearised, Readers};
 use tmcrl_front::mcrl2;
 use tmcrl_front::subject::Subject;
 use tmcrl_process::{ClaimKind, Focus, Theory};
 use tmcrl_report::claim::Evidence;
-use tmcrl_report::{json, latex, text};
+use tmcrl_report::{document, latex, linear, text};
 use tmcrl_syntax::print;
 
 use super::error::diagnostics_of;
-use super::obligation::lemma_obligations;
-use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
+use super::obligation::{lemma_obligations, obligations_by_step};
+use super::{
+    Claim, DerivationStep, Error, LinearProcess, Message, Obligation, Specification, on_deep_stack,
+};
 
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +42,17 @@ pub enum Dialect {
     Latex,
 }
 
+/// How much of a derivation is told.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// As in a paper: the theorems with their reasons, and routine rewrites only by name.
+    #[default]
+    Paper,
+    /// Every rewrite, and the induction of each invariant.
+    Full,
+}
+
 /// What to linearise, and how. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -58,6 +72,8 @@ pub struct LineariseOptions {
     pub dialect: Dialect,
     /// Whether to keep the derivation.
     pub explain: bool,
+    /// How much of it. Obligations name its steps also if it is not kept.
+    pub detail: Detail,
     /// Whether to keep the arithmetic facts that the result rests on.
     pub obligations: bool,
 }
@@ -131,7 +147,18 @@ impl Specification {
             Dialect::Tmcrl => Readers::Queries,
             Dialect::Mcrl2 | Dialect::Latex => Readers::Others,
         };
-        let result = write::linearised(spec, &theory, linear, readers).map_err(located)?;
+        let detail = match options.detail {
+            Detail::Paper => write::Detail::Paper,
+            Detail::Full => write::Detail::Full,
+        };
+        let mut result =
+            write::linearised(spec, &theory, linear, readers, detail).map_err(located)?;
+        let steps = result
+            .derivation
+            .as_ref()
+            .map(|derivation| &derivation.steps[..]);
+        let obligations = obligations_by_step(&theory.prover, steps.unwrap_or_default());
+        result.derivation.take_if(|_| !options.explain);
         warnings.extend_from_slice(&result.warnings);
         let body = match options.dialect {
             Dialect::Tmcrl => print::sections_in(spec.dialect, &result.sections),
@@ -149,11 +176,7 @@ impl Specification {
         Ok(Linearisation {
             text: text::preamble(&result) + &body,
             warnings: Message::all(&warnings, &self.sources),
-            obligations: [
-                obligations(&theory.prover),
-                lemma_obligations(&proofs, &lemmas),
-            ]
-            .concat(),
+            obligations: [obligations, lemma_obligations(&proofs, &lemmas)].concat(),
             result,
         })
     }
@@ -207,7 +230,7 @@ impl LineariseOptions {
             lemmas: Vec::new(),
             is_compact: self.compact,
             is_pairwise: self.stage == Stage::Expanded,
-            explain: self.explain,
+            explain: self.explain || self.obligations,
         })
     }
 }
@@ -233,16 +256,49 @@ impl Linearisation {
         &self.result.parameters
     }
 
-    /// The derivation as comment lines, if it was kept.
-    pub fn derivation(&self) -> Option<String> {
-        self.result
-            .derivation
-            .as_deref()
-            .map(|steps| text::derivation(steps, self.result.counts))
+    /// The linear process as data: its parameters and summands, with terms that can be walked.
+    ///
+    /// ```
+    /// # use tmcrl::{LineariseOptions, Specification};
+    /// let text = "act a proc P(t: Time) = a@(t + 1) . P(t + 1) init P(0)";
+    /// let linear = Specification::parse("tick.tmcrl", text, &[])?.linearise(&LineariseOptions::default())?;
+    /// let process = linear.process();
+    /// let time = process.summands[0].time.as_ref().expect("the action has a time");
+    /// assert_eq!((time.to_string(), time.variables()), ("t + 1".to_owned(), vec!["t"]));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
+    pub fn process(&self) -> LinearProcess {
+        on_deep_stack(|| LinearProcess::new(self.result.walker()))
     }
 
-    pub(super) fn into_steps(self) -> Vec<DerivationStep> {
-        self.result.derivation.unwrap_or_default()
+    /// The derivation as comment lines, if it was kept.
+    pub fn derivation(&self) -> Option<String> {
+        let derivation = self.result.derivation.as_ref()?;
+        Some(on_deep_stack(|| text::derivation(derivation)))
+    }
+
+    /// The derivation as LaTeX, if it was kept. It compiles as it is, and as the `\input` of a
+    /// document that loads `amsmath` and `amssymb`.
+    pub fn typeset_derivation(&self) -> Option<String> {
+        let derivation = self.result.derivation.as_ref()?;
+        Some(on_deep_stack(|| document::latex(&derivation.document())))
+    }
+
+    /// The derivation as data. It is empty unless it was kept.
+    pub fn steps(&self) -> Vec<DerivationStep> {
+        let steps = self
+            .result
+            .derivation
+            .iter()
+            .flat_map(|derivation| &derivation.steps);
+        on_deep_stack(|| (1..).zip(steps.clone()).map(DerivationStep::new).collect())
+    }
+
+    pub(super) fn document(&self) -> Vec<Block> {
+        let derivation = self.result.derivation.as_ref();
+        derivation
+            .map(write::Derivation::document)
+            .unwrap_or_default()
     }
 
     /// What could not be ruled out or decided.
@@ -257,9 +313,11 @@ impl Linearisation {
 
     /// The object that `tmcrl linearise --json` prints.
     pub fn to_json(&self) -> String {
-        let mut object = json::linearised(&self.result, &self.text);
-        object["warnings"] = self.warnings.iter().map(Message::json).collect();
-        format!("{object:#}")
+        on_deep_stack(|| {
+            let mut object = linear::json(&self.result, &self.text);
+            object["warnings"] = self.warnings.iter().map(Message::json).collect();
+            format!("{object:#}")
+        })
     }
 }
 

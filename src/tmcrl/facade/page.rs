@@ -221,7 +221,7 @@ impl Illustrator<'_> {
         Some(match outcome.ok().flatten() {
             Some(Ok(linear)) => LinearForm::Derived {
                 text: linear.text().to_owned(),
-                steps: linear.into_steps(),
+                derivation: linear.document(),
             },
             Some(Err(error)) => LinearForm::Refused(error.to_string()),
             None => LinearForm::OutOfBudget,

@@ -4,11 +4,12 @@ use indexmap::IndexSet;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::linear::{Counts, Generated};
 use tmcrl_process::{Caveat, Linearisation, MAX_WARNINGS_OF_A_KIND, Theory};
-use tmcrl_syntax::{Dialect, Section};
+use tmcrl_syntax::{Dialect, Equation, Section, print};
 
 use super::classic::own_time;
-use super::derivation::{DerivationStep, derivation};
+use super::derivation::{Derivation, Detail, Outcome, derivation, labels_in_order};
 use super::process::Calls;
+use super::walk::{SummandLabel, Walker};
 use super::{Quoter, timing};
 use crate::equations::Source;
 
@@ -24,6 +25,8 @@ pub enum Readers {
 /// A linear form in the language of its source.
 pub struct Linearised {
     pub sections: Vec<Section>,
+    /// Of the linear equation.
+    name: String,
     pub counts: Counts,
     pub parameters: Vec<String>,
     /// A query can name one of them both here and in the source, though it need not keep its values.
@@ -31,7 +34,10 @@ pub struct Linearised {
     /// The parameters of the specification that were replaced by their values.
     pub settings: Vec<(String, String)>,
     pub invariant: Vec<String>,
-    pub derivation: Option<Vec<DerivationStep>>,
+    pub derivation: Option<Derivation>,
+    labels: Vec<SummandLabel>,
+    free_variables: Vec<String>,
+    is_untimed: bool,
     pub warnings: Vec<Diagnostic>,
     pub may_share_an_instant: bool,
     pub terminates: bool,
@@ -43,6 +49,7 @@ pub fn linearised(
     theory: &Theory,
     result: Linearisation,
     readers: Readers,
+    detail: Detail,
 ) -> Result<Linearised, Vec<Diagnostic>> {
     let generated = &result.generated;
     let new_quoter = || Quoter::new(theory, generated);
@@ -65,7 +72,14 @@ pub fn linearised(
     let mut sections = quoter
         .specification(source, &process, result.open.as_deref())
         .map_err(|error| vec![error])?;
-    let parameters = formals_of_last_equation(&sections);
+    let linear = linear_equation(&sections);
+    let name = linear.name.value.clone();
+    let parameters = Vec::from_iter(
+        linear
+            .formals
+            .iter()
+            .map(|formal| formal.name.value.clone()),
+    );
     let is_queried = readers == Readers::Queries && result.open.is_none();
     if is_queried && source.dialect == Dialect::Tmcrl {
         if result.is_source_timed {
@@ -90,31 +104,87 @@ pub fn linearised(
         _ => Vec::new(),
     };
     let settings = quoter.settings().into_iter();
+    let settings = Vec::from_iter(settings.map(|(name, value)| (name, quoter.term(&value))));
+    let derivation = result.derivation.map(|rewrites| {
+        let outcome = Outcome {
+            process: &process,
+            name: &name,
+            sections: &sections,
+            settings: &settings,
+        };
+        derivation(theory, generated, &rewrites, outcome, detail)
+    });
     Ok(Linearised {
+        free_variables: free_variables(&sections),
         sections,
         counts: Counts::of(&process),
         parameters,
         has_namesakes,
         settings: settings
-            .map(|(name, value)| (name, quoter.text(&value)))
+            .iter()
+            .map(|(name, value)| (name.clone(), print::expr(value)))
             .collect(),
         invariant,
-        derivation: result
-            .derivation
-            .map(|rewrites| derivation(theory, generated, &rewrites)),
+        derivation,
+        labels: labels_in_order(&process),
+        is_untimed: process.header.is_untimed,
+        name,
         warnings,
         may_share_an_instant: result.may_share_an_instant,
         terminates: process.actions().any(|summand| summand.next.terminates()),
     })
 }
 
-fn formals_of_last_equation(sections: &[Section]) -> Vec<String> {
-    let equation = sections.iter().rev().find_map(|section| match section {
-        Section::Equations(equations) => equations.first(),
-        _ => None,
+fn equations(sections: &[Section]) -> impl DoubleEndedIterator<Item = &Equation> {
+    sections.iter().flat_map(|section| match section {
+        Section::Equations(equations) => equations.as_slice(),
+        _ => &[],
+    })
+}
+
+/// Until one is added for a refused call, it is the last.
+fn linear_equation(sections: &[Section]) -> &Equation {
+    equations(sections)
+        .next_back()
+        .expect("a linear form has an equation")
+}
+
+/// The parameters of the specification, and those of an open process.
+fn free_variables(sections: &[Section]) -> Vec<String> {
+    let parameters = sections.iter().flat_map(|section| match section {
+        Section::Parameters(parameters) => parameters.as_slice(),
+        _ => &[],
     });
-    let formals = equation.iter().flat_map(|equation| &equation.formals);
-    formals.map(|formal| formal.name.value.clone()).collect()
+    let has_init = sections
+        .iter()
+        .any(|section| matches!(section, Section::Init(_)));
+    let open = equations(sections)
+        .take(usize::from(!has_init))
+        .flat_map(|equation| &equation.formals);
+    let bindings = parameters.map(|parameter| &parameter.binding).chain(open);
+    bindings.map(|binding| binding.name.value.clone()).collect()
+}
+
+impl Linearised {
+    pub fn walker(&self) -> Walker<'_> {
+        let is_linear = |equation: &&Equation| equation.name.value == self.name;
+        let init = self.sections.iter().find_map(|section| match section {
+            Section::Init(start) => Some(start),
+            _ => None,
+        });
+        let caller = equations(&self.sections)
+            .next()
+            .filter(|first| !is_linear(first));
+        Walker {
+            equation: equations(&self.sections)
+                .find(is_linear)
+                .expect("it has been written"),
+            start: init.or(caller.map(|caller| &caller.body)),
+            free_variables: &self.free_variables,
+            labels: &self.labels,
+            is_untimed: self.is_untimed,
+        }
+    }
 }
 
 fn caveat_warnings(theory: &Theory, generated: &Generated, caveat: Caveat) -> Vec<Diagnostic> {

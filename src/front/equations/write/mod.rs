@@ -15,9 +15,10 @@ mod rewriting;
 mod specification;
 mod speller;
 mod timing;
+pub mod walk;
 
 pub use arithmetic::numeral;
-pub use derivation::DerivationStep;
+pub use derivation::{Derivation, DerivationStep, Detail, Findings};
 pub use evidence::{ProofStep, Verdict, Witness, WitnessStep, verdict};
 pub use linearised::{Linearised, Readers, linearised};
 pub use quoter::Quoter;

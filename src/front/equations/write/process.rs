@@ -15,6 +15,7 @@ use tmcrl_syntax::{
 use tmcrl_term::logic::{Term, Var};
 
 use super::Quoter;
+use super::condition::connect;
 
 /// How a linear process calls itself.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,6 +99,13 @@ impl Quoter<'_> {
         )
     }
 
+    pub(super) fn equation_name<'h>(&'h self, header: &'h Header) -> &'h str {
+        let named = self.versions.zip(header.lineage.version);
+        named
+            .and_then(|(names, version)| names.get(&version))
+            .unwrap_or(&header.name)
+    }
+
     /// The call of the enclosing linear process.
     fn again(&mut self, header: Option<&Header>, updates: &Updates) -> Process {
         let Some(header) = header else {
@@ -107,11 +115,13 @@ impl Quoter<'_> {
             let changes = updates
                 .iter()
                 .map(|(var, value)| (name(self.name(var)), self.term(value)));
-            return ProcessKind::Update(name(&header.name), changes.collect()).into();
+            let changes = changes.collect();
+            return ProcessKind::Update(name(self.equation_name(header)), changes).into();
         }
         let argument = |var: Var| updates.get(&var).cloned().unwrap_or_else(|| var.term());
         let arguments = Vec::from_iter(header.vars().into_iter().map(argument));
-        Process::named(&header.name, self.terms(&arguments))
+        let arguments = self.terms(&arguments);
+        Process::named(self.equation_name(header), arguments)
     }
 
     /// `header` is that of the enclosing linear process, if there is one.
@@ -119,13 +129,15 @@ impl Quoter<'_> {
         if let Some(header) = header {
             self.name_all(&header.vars());
         }
-        self.summand_among_named_parameters(summand, header)
+        self.waiting_summand(summand, header, &[])
     }
 
-    fn summand_among_named_parameters(
+    /// The parameters have been named. Each of the `awaited` predicates is to hold of the time.
+    pub(super) fn waiting_summand(
         &mut self,
         summand: &Summand,
         header: Option<&Header>,
+        awaited: &[&str],
     ) -> Process {
         let mut free = BTreeSet::new();
         for term in summand.terms() {
@@ -162,10 +174,15 @@ impl Quoter<'_> {
             } else {
                 quoter.nothing()
             };
-            if summand.condition.is_true() {
-                step
-            } else {
-                conditional(step, quoter.term(&summand.condition), otherwise)
+            let condition = (!summand.condition.is_true()).then(|| quoter.term(&summand.condition));
+            let predicates = awaited
+                .iter()
+                .map(|name| Expr::named(*name, Vec::from_iter(time.clone())));
+            let mut conjuncts = Vec::from_iter(condition.into_iter().chain(predicates));
+            match conjuncts.len() {
+                0 => step,
+                1 => conditional(step, conjuncts.remove(0), otherwise),
+                _ => conditional(step, connect(conjuncts, true), otherwise),
             }
         });
         self.subjects = outer;
@@ -176,7 +193,7 @@ impl Quoter<'_> {
         let header = &process.header;
         let (formals, body) = self.binding(&header.vars(), |quoter| quoter.body(process));
         Equation {
-            name: name(&header.name),
+            name: name(self.equation_name(header)),
             formals,
             body,
         }
@@ -185,7 +202,7 @@ impl Quoter<'_> {
     fn body(&mut self, LinearProcess { header, summands }: &LinearProcess) -> Process {
         let mut shown = Vec::new();
         for summand in summands.iter().filter(|summand| !summand.is_check()) {
-            shown.push(self.summand_among_named_parameters(summand, Some(header)));
+            shown.push(self.waiting_summand(summand, Some(header), &[]));
         }
         if header.is_untimed {
             return choice(shown, delta());
@@ -199,13 +216,14 @@ impl Quoter<'_> {
         }
         let mut deadlock = Summand::of(Head::Deadlock);
         Idling::restrict(&mut deadlock, header.idlings(), &self.theory.prover);
-        let deadlock = self.summand_among_named_parameters(&deadlock, None);
+        let deadlock = self.waiting_summand(&deadlock, None, &[]);
         ProcessKind::Before(steps.into(), deadlock.into()).into()
     }
 
     /// The call that a header stands for.
     pub fn start(&mut self, header: &Header) -> Process {
-        let call = Process::named(&header.name, self.terms(&header.initial()));
+        let initial = self.terms(&header.initial());
+        let call = Process::named(self.equation_name(header), initial);
         if header.precondition.is_true() {
             call
         } else {
@@ -261,6 +279,7 @@ impl Quoter<'_> {
                 let [left, right] = both.each_ref().map(|operand| self.subterm(operand, header));
                 ProcessKind::Before(left.into(), right.into()).into()
             }
+            ProcessTerm::Elided => Process::named("...", Vec::new()),
             ProcessTerm::Linear(started) => self.start(&started.header),
             ProcessTerm::Merge(kind, operands) => {
                 merged(*kind, self.subterms(operands, header)).unwrap_or_else(delta)

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_process::Theory;
-use tmcrl_process::linear::Generated;
+use tmcrl_process::linear::{Generated, VersionId};
 use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, name, print};
 use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var};
 
@@ -22,6 +22,8 @@ pub struct Quoter<'a> {
     /// While a classic specification is written, the functions that stand for our operators.
     pub(super) vocabulary: Option<Vocabulary<'a>>,
     pub(super) calls: Calls,
+    /// In a derivation, the name of each linear equation.
+    pub(super) versions: Option<&'a FxHashMap<VersionId, String>>,
 }
 
 impl<'a> Quoter<'a> {
@@ -59,6 +61,7 @@ impl<'a> Quoter<'a> {
             sorts: FxHashSet::default(),
             vocabulary: None,
             calls: Calls::Full,
+            versions: None,
         }
     }
 

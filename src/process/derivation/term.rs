@@ -1,73 +1,14 @@
-//! The steps by which the axioms and theorems take a process to its linear form.
+//! The process terms that a derivation equates.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::operator::Merge;
-use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use crate::Relabelling;
-use crate::flow::Flow;
-use crate::linear::{Call, Head, Header, LinearProcess, Summand};
-
-/// One use of a rule, from left to right.
-#[derive(Clone)]
-pub struct Rewrite {
-    pub rule: Justification,
-    /// The process whose equation is being rewritten.
-    pub subject: String,
-    pub before: ProcessTerm,
-    pub after: ProcessTerm,
-    /// The linear process in whose body it happens.
-    pub within: Option<Rc<Header>>,
-    pub introduces: Option<Introduction>,
-    /// For a merge of two processes, the summands that an expansion pair by pair would have.
-    pub pairwise_summands: Option<usize>,
-    /// The linear process before the step, and after it. Of the steps in the body of one, the last
-    /// has these for all of them.
-    pub whole: [Option<Rc<LinearProcess>>; 2],
-}
-
-impl Rewrite {
-    /// A step that is not in a linear process, and does not give one.
-    pub fn new(rule: Justification, before: ProcessTerm, after: ProcessTerm) -> Self {
-        Self {
-            rule,
-            subject: String::new(),
-            before,
-            after,
-            within: None,
-            introduces: None,
-            pairwise_summands: None,
-            whole: [None, None],
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Justification {
-    /// An axiom, a law or a theorem, by its name.
-    Rule(&'static str),
-    /// The proved claim of this name.
-    Lemma(String),
-}
-
-impl std::fmt::Display for Justification {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Rule(name) => f.write_str(name),
-            Self::Lemma(name) => write!(f, "lemma {name}"),
-        }
-    }
-}
-
-/// What a reader must be told before the right side of a step makes sense.
-#[derive(Clone)]
-pub enum Introduction {
-    Equation(Rc<LinearProcess>),
-    /// The invariant in the header of this process.
-    Invariant(Rc<LinearProcess>),
-}
+use crate::flow::{Flow, Law, RateBound};
+use crate::linear::{Call, Head, Label, LinearProcess, Summand};
 
 /// A process whose data are terms of the logic.
 #[derive(Clone)]
@@ -88,6 +29,8 @@ pub enum ProcessTerm {
     Relabel(Relabelling, Box<Self>),
     /// The call that starts a linear process.
     Linear(Rc<LinearProcess>),
+    /// The rest of a term that is too long to show.
+    Elided,
 }
 
 impl ProcessTerm {
@@ -113,6 +56,36 @@ impl ProcessTerm {
             return self;
         }
         Self::Relabel(relabelling.clone(), self.into())
+    }
+
+    /// For free variables, whose values mention no variable that the term binds.
+    pub fn substituted(&self, values: &Substitution) -> Self {
+        let inner = |operand: &Self| operand.substituted(values);
+        let all = |operands: &[Self]| Vec::from_iter(operands.iter().map(inner));
+        match self {
+            Self::Atom(Head::Action(label)) => Self::Atom(Head::Action(Label {
+                name: label.name.clone(),
+                arguments: values.apply_all(&label.arguments),
+            })),
+            Self::Atom(_) | Self::Linear(_) | Self::Elided => self.clone(),
+            Self::Summand(summand) => Self::Summand(summand.substituted(values).into()),
+            Self::Call(call) => Self::Call(call.substituted(values)),
+            Self::Choice(parts) => Self::Choice(all(parts)),
+            Self::Sequence(parts) => Self::Sequence(all(parts)),
+            Self::At(operand, time) => Self::At(inner(operand).into(), values.apply(time)),
+            Self::Sum(vars, body) => Self::Sum(vars.clone(), inner(body).into()),
+            Self::Flow(flow, body) => {
+                Self::Flow(flow_with(flow, values).into(), inner(body).into())
+            }
+            Self::Conditional(condition, both) => {
+                Self::Conditional(values.apply(condition), both.each_ref().map(inner).into())
+            }
+            Self::Before(both) => Self::Before(both.each_ref().map(inner).into()),
+            Self::Merge(kind, operands) => Self::Merge(*kind, all(operands)),
+            Self::Relabel(relabelling, operand) => {
+                Self::Relabel(relabelling.clone(), inner(operand).into())
+            }
+        }
     }
 
     /// The variables that occur free, from the outermost operator inwards and then from left to
@@ -154,7 +127,9 @@ impl ProcessTerm {
 
     fn operands(&self) -> &[Self] {
         match self {
-            Self::Atom(_) | Self::Summand(_) | Self::Call(_) | Self::Linear(_) => &[],
+            Self::Atom(_) | Self::Summand(_) | Self::Call(_) | Self::Linear(_) | Self::Elided => {
+                &[]
+            }
             Self::Choice(parts) | Self::Sequence(parts) | Self::Merge(_, parts) => parts,
             Self::Conditional(_, both) | Self::Before(both) => both.as_slice(),
             Self::At(operand, _)
@@ -162,5 +137,24 @@ impl ProcessTerm {
             | Self::Flow(_, operand)
             | Self::Relabel(_, operand) => std::slice::from_ref(operand),
         }
+    }
+}
+
+fn flow_with(flow: &Flow, values: &Substitution) -> Flow {
+    let bound = |bound: &RateBound| RateBound {
+        limit: values.apply(&bound.limit),
+        signs: bound.signs,
+    };
+    let sample = |(time, value): &(Term, Var)| (values.apply(time), value.clone());
+    Flow {
+        name: flow.name.clone(),
+        law: match &flow.law {
+            Law::Bounded(bounds) => Law::Bounded(bounds.iter().map(bound).collect()),
+            Law::Exponential { growth, level } => Law::Exponential {
+                growth: growth.clone(),
+                level: values.apply(level),
+            },
+        },
+        samples: flow.samples.iter().map(sample).collect(),
     }
 }
