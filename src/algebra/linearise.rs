@@ -53,6 +53,7 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
     let Reduction {
         mut process,
         with_invariant,
+        is_restated,
         refusals,
     } = if request.is_pairwise {
         // A `par` of one copy has no pairs, and is left a merge.
@@ -64,6 +65,7 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
                 .filter_map(Summand::refusal)
                 .collect(),
             with_invariant: None,
+            is_restated: false,
             process: expanded,
         }
     } else {
@@ -112,6 +114,7 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
         is_reduced: !request.is_pairwise,
         is_compact: request.is_compact,
         with_invariant,
+        is_restated,
         derivation,
         caveats,
         may_share_an_instant,

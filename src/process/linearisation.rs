@@ -18,6 +18,8 @@ pub struct Linearisation {
     pub is_compact: bool,
     /// The process before parameters were removed, with the invariant that was found in its header.
     pub with_invariant: Option<LinearProcess>,
+    /// Since then, parameters have been given other meanings.
+    pub is_restated: bool,
     pub derivation: Option<Vec<Rewrite>>,
     pub caveats: Vec<Caveat>,
     /// Two successive actions may happen at the same time.

@@ -4,7 +4,7 @@ use tmcrl_base::source::counted;
 use tmcrl_front::equations::write::{Derivation, Linearised, ProofStep, Verdict, Witness};
 
 /// A longer invariant is shown in the derivation only.
-const MAX_INVARIANT_LINES: usize = 16;
+const MAX_INVARIANT_LINES: usize = 8;
 const WIDTH: usize = 104;
 
 pub(crate) fn verdict_word<P, R, U>(verdict: &tmcrl_base::Verdict<P, R, U>) -> &'static str {
@@ -79,6 +79,31 @@ pub fn table<Row: AsRef<[String]>>(rows: &[Row], numeric: &[usize]) -> String {
     rows.iter().map(line).collect()
 }
 
+fn invariant(result: &Linearised) -> String {
+    let lines = result.invariant_claim.as_ref().unwrap_or(&result.invariant);
+    let condition = String::from_iter(lines.iter().map(|line| wrapped(line) + "\n"));
+    if lines.is_empty() {
+        return String::new();
+    }
+    if condition.lines().count() > MAX_INVARIANT_LINES {
+        let cases = counted(result.invariant.len() as u64, "case");
+        return format!("An invariant of {cases} was found; --explain shows what is used of it.\n");
+    }
+    let mut words = condition.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let now = if words.any(|word| word == "now") {
+        " (now is the time of the last action)"
+    } else {
+        ""
+    };
+    match result.invariant_claim {
+        Some(_) => format!(
+            "This claim holds of it{now}:\ninvariant reachable of {}:\n{condition}",
+            result.name
+        ),
+        None => format!("Invariant before parameters were removed{now}:\n{condition}"),
+    }
+}
+
 /// Comments to stand above a linear form; `%` starts one in all three output formats.
 pub fn preamble(result: &Linearised) -> String {
     let parameters = counted(result.parameters.len() as u64, "parameter");
@@ -86,24 +111,7 @@ pub fn preamble(result: &Linearised) -> String {
     if !result.settings.is_empty() {
         text += &format!("It is for {}.\n", assignments(&result.settings));
     }
-    match result.invariant.len() {
-        0 => {}
-        1..=MAX_INVARIANT_LINES => {
-            let has_now = result.invariant.iter().any(|line| {
-                line.split(|c: char| !c.is_alphanumeric() && c != '_')
-                    .any(|word| word == "now")
-            });
-            text += if has_now {
-                "Invariant before parameters were removed (now is the time of the last action):\n"
-            } else {
-                "Invariant before parameters were removed:\n"
-            };
-            text.extend(result.invariant.iter().map(|line| wrapped(line) + "\n"));
-        }
-        lines => {
-            text += &format!("An invariant of {lines} lines was found, which --explain shows.\n")
-        }
-    }
+    text += &invariant(result);
     if result.has_namesakes {
         text +=
             "A parameter may have other values than in the source where no action depends on it.\n";

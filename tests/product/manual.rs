@@ -245,7 +245,7 @@ fn the_table_of_rules_is_complete() {
         .filter_map(|line| line.strip_prefix("% ")?.split_once(". "));
     let used: BTreeSet<&str> = steps
         .filter(|(number, _)| number.parse::<u32>().is_ok())
-        .map(|(_, rule)| rule)
+        .filter_map(|(_, heading)| heading.split(':').next())
         .collect();
     assert!(
         !used.is_empty() && used.is_subset(&listed),

@@ -26,6 +26,7 @@ use tmcrl::{
     SimulateOptions, Simulation, Situation, Specification, Stage, StateSpace, Summary, Supervision,
     SupervisorOptions, Trace, Track, TrackOptions, TrackRun, Variant, Verdict, compare,
 };
+use tmcrl::{DerivationStep, Detail, LinearProcess, Next, Origin, Reason, Summand, Term, Variable};
 
 trait Portable: Send + Sync + Unpin {}
 
@@ -428,3 +429,42 @@ const _: fn(&TrackRun) -> Option<String> = TrackRun::left_model;
 const _: fn(&TrackRun) -> String = TrackRun::summary;
 const _: fn(&TrackRun) -> String = TrackRun::to_csv;
 const _: fn(&TrackRun) -> String = TrackRun::to_json;
+
+implements!(Detail: Clone + Copy + Debug + Default + PartialEq + Eq + Portable + UnwindSafe + RefUnwindSafe);
+const _: [Detail; 2] = [Detail::Paper, Detail::Full];
+const _: fn(LineariseOptions) -> Detail = |value| value.detail;
+const _: fn(&Linearisation) -> LinearProcess = Linearisation::process;
+const _: fn(&Linearisation) -> Vec<DerivationStep> = Linearisation::steps;
+const _: fn(&Linearisation) -> Option<String> = Linearisation::typeset_derivation;
+const _: fn(Obligation) -> Option<String> = |value| value.step;
+
+implements!(LinearProcess: Clone + Debug + PartialEq + Eq + Portable + UnwindSafe + RefUnwindSafe);
+const _: fn(LinearProcess) -> String = |value| value.name;
+const _: fn(LinearProcess) -> Vec<(Variable, Term)> = |value| value.parameters;
+const _: fn(LinearProcess) -> Term = |value| value.precondition;
+const _: fn(LinearProcess) -> Vec<Summand> = |value| value.summands;
+const _: fn(LinearProcess) -> bool = |value| value.is_untimed;
+const _: fn(LinearProcess) -> Option<usize> = |value| value.limit;
+const _: fn(Variable) -> [String; 2] = |value| [value.name, value.sort];
+const _: fn(Summand) -> (usize, Vec<Origin>) = |value| (value.number, value.origin);
+const _: fn(Summand) -> (Vec<Variable>, Term) = |value| (value.variables, value.condition);
+const _: fn(Summand) -> (String, Vec<Term>) = |value| (value.action, value.arguments);
+const _: fn(Summand) -> (Option<Term>, Option<Next>) = |value| (value.time, value.next);
+const _: fn(Origin) -> (String, usize, bool) =
+    |value| (value.component, value.summand, value.idles);
+const _: fn(Vec<(String, Term)>) -> Next = Next::Call;
+const _: fn(Option<Term>) -> Next = Next::Deadlock;
+const _: Next = Next::Termination;
+
+implements!(Term: Clone + Debug + Display + PartialEq + Eq + Portable + UnwindSafe + RefUnwindSafe);
+const _: [fn(String) -> Term; 2] = [Term::Number, Term::Variable];
+const _: fn(String, Vec<Term>) -> Term = Term::Application;
+const _: fn(&Term) -> Vec<&str> = Term::variables;
+
+implements!(DerivationStep: Clone + Debug + Portable + UnwindSafe + RefUnwindSafe);
+const _: fn(DerivationStep) -> (usize, String, String) =
+    |value| (value.number, value.rule, value.subject);
+const _: fn(DerivationStep) -> [String; 3] = |value| [value.before, value.after, value.details];
+const _: fn(DerivationStep) -> Option<LinearProcess> = |value| value.process;
+const _: fn(DerivationStep) -> Vec<Reason> = |value| value.reasons;
+const _: fn(Term) -> Reason = Reason::Invariant;

@@ -42,7 +42,7 @@ impl Lineariser {
         if derivation.is_kept
             && let Some([name, term]) = definition(&self.terms, equation, body)
         {
-            derivation.step(Rule::Unfold, Role::Axiom, name, term);
+            derivation.step(Rule::Unfold, Role::Definition, name, term);
         }
         let summands = self.head_form(body, Normalising::Now)?;
         self.normaliser.derivation.close(outer);

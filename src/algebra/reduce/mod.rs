@@ -51,6 +51,8 @@ pub struct Reduction {
     pub process: LinearProcess,
     /// The process before parameters were removed, if it has an invariant.
     pub with_invariant: Option<LinearProcess>,
+    /// Since then, parameters have been given other meanings.
+    pub is_restated: bool,
     /// The calls that may get a negative argument.
     pub refusals: BTreeSet<Span>,
 }
@@ -59,7 +61,8 @@ impl Reduction {
     /// Says whether the parameters became fewer.
     fn shrink_parameters(&mut self, normaliser: &mut Normaliser) -> Result<bool, Error> {
         let invariant = self.invariant();
-        shrink::parameters(normaliser, &mut self.process, invariant.as_deref())
+        self.is_restated = shrink::parameters(normaliser, &mut self.process, invariant.as_deref())?;
+        Ok(self.is_restated)
     }
 
     fn invariant(&self) -> Option<Rc<Invariant>> {
@@ -170,6 +173,7 @@ fn prune(
     Ok(Reduction {
         process,
         with_invariant,
+        is_restated: false,
         refusals,
     })
 }

@@ -37,6 +37,8 @@ pub struct Rewrite {
 pub enum Role {
     /// A law of composition, or a lemma.
     Law,
+    /// It says what a name stands for that lowering has given to a term.
+    Definition,
     /// It brings a term, or one summand, nearer to normal form.
     Axiom,
     ControlStates,

@@ -117,7 +117,7 @@ fn content(content: &Content) -> String {
         }
         Content::Processes(terms) => {
             let sides = Vec::from_iter(terms.iter().map(|term| setting.process(term)));
-            format!("${}$", sides.join(" \\penalty-50 = "))
+            format!("${}$", sides.join(" \\penalty0 =\\nobreak "))
         }
     }
 }

@@ -28,7 +28,7 @@ fn blocks_within(blocks: &[Block], width: usize) -> String {
             text.push('\n');
         }
         text += &match block {
-            Block::Heading(prose) | Block::Paragraph(prose) => paragraph(prose, width) + "\n",
+            Block::Heading(prose) | Block::Paragraph(prose) => paragraph(prose, width, "") + "\n",
             Block::Rows(all) => rows(all, width, |_| ""),
             Block::Equation(numbered) => equation(numbered, width),
             Block::Step(numbered) => step(numbered, width),
@@ -104,7 +104,7 @@ fn with_note(mut lines: String, note: &str, width: usize) -> String {
 fn content(content: &Content, width: usize) -> String {
     match content {
         Content::Prose(prose) if prose.is_empty() => "-".to_owned(),
-        Content::Prose(prose) => paragraph(prose, width),
+        Content::Prose(prose) => paragraph(prose, width, HANGING_INDENT),
         Content::Formula(formula) => broken_formula("", formula, width),
         Content::Definition(name, meaning) => {
             broken_formula(&format!("{} = ", print::expr(name)), meaning, width)
@@ -179,21 +179,21 @@ pub fn inline_text(inline: &Inline) -> String {
     }
 }
 
-fn paragraph(prose: &Prose, width: usize) -> String {
+fn paragraph(prose: &Prose, width: usize, indent: &str) -> String {
     let mut words = vec![String::new()];
     for inline in &prose.0 {
         let text = inline_text(inline);
         let parts = match inline {
             Inline::Text(_) => Vec::from_iter(text.split(' ').map(str::to_owned)),
-            _ if text.width() <= width / 2 => vec![format!("`{text}`")],
-            _ => pieces(&format!("`{text}`"), width - 2),
+            _ if text.width() <= width * 3 / 4 => vec![format!("`{text}`")],
+            _ => pieces(&format!("`{text}`"), width * 3 / 4),
         };
         let mut parts = parts.into_iter();
         let last = words.len() - 1;
         words[last].extend(parts.next());
         words.extend(parts);
     }
-    filled(words.iter().map(String::as_str), width, "")
+    filled(words.iter().map(String::as_str), width, indent)
 }
 
 /// As many words on each line as fit. The lines after the first start with `indent`.

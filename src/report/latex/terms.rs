@@ -180,7 +180,7 @@ impl Setting {
                 Level::Sequence,
             ),
             ProcessKind::Choice(parts) => {
-                let plus = self.either(" \\\\\n  {} + {} & ", " \\penalty-20 + ");
+                let plus = self.either(" \\\\\n  {} + {} & ", " \\penalty0 +\\nobreak ");
                 (self.joined(parts, plus, Level::Sum), Level::Choice)
             }
             ProcessKind::Before(p, q) => {

@@ -39,6 +39,7 @@ pub enum Command {
 Examples:
   tmcrl linearise specs/bottle.tmcrl
   tmcrl linearise specs/bottle.tmcrl --set r=5/2 --set m=20 --explain
+  tmcrl linearise specs/gate.tmcrl --explain --emit latex -o gate.tex
   tmcrl linearise specs/gate.tmcrl --process TC --invariant tc_in_step"
     )]
     Linearise(Linearise),

@@ -1,11 +1,16 @@
 //! `tmcrl report`.
 
-use super::arguments::Check;
+use super::arguments::{Check, ProofLanguage};
 use super::input::load;
 use super::{Exit, Failure, exit_for, output};
 
 pub fn run(arguments: Check) -> Result<Exit, Failure> {
     let common = &arguments.common;
+    if arguments.emit != ProofLanguage::Text {
+        return Err(Failure::Usage(
+            "a report is HTML; `check --explain --emit latex` typesets proofs".to_owned(),
+        ));
+    }
     let mut options = arguments.options()?;
     let Some(path) = &common.output else {
         return Err(Failure::Usage(

@@ -34,7 +34,8 @@ pub(super) fn obligations_by_step(prover: &Prover, steps: &[DerivationStep]) -> 
         }
     }
     for obligation in &mut all {
-        obligation.step.get_or_insert_with(|| "warnings".to_owned());
+        let step = obligation.step.get_or_insert_with(|| "warnings".to_owned());
+        obligation.script.insert_str(0, &format!("; For {step}.\n"));
     }
     all
 }

@@ -147,9 +147,10 @@ impl Reader<'_> {
         self.wait_for_percentage("> 150");
 
         // The very next click has its effect.
-        let is_unfolded = "document.querySelector('#derivation details details').open";
+        let is_unfolded = "document.querySelector('#derivation details:nth-of-type(2)').open";
         assert_eq!(self.browser.evaluate(is_unfolded), false);
-        self.browser.click("#derivation details details summary");
+        self.browser
+            .click("#derivation details:nth-of-type(2) summary");
         assert_eq!(self.browser.evaluate(is_unfolded), true);
     }
 

@@ -26,14 +26,17 @@ pub enum Readers {
 pub struct Linearised {
     pub sections: Vec<Section>,
     /// Of the linear equation.
-    name: String,
+    pub name: String,
     pub counts: Counts,
     pub parameters: Vec<String>,
     /// A query can name one of them both here and in the source, though it need not keep its values.
     pub has_namesakes: bool,
     /// The parameters of the specification that were replaced by their values.
     pub settings: Vec<(String, String)>,
+    /// As it was before parameters were removed.
     pub invariant: Vec<String>,
+    /// The same as the condition of an `invariant` claim about the equation that is written.
+    pub invariant_claim: Option<Vec<String>>,
     pub derivation: Option<Derivation>,
     labels: Vec<SummandLabel>,
     free_variables: Vec<String>,
@@ -103,6 +106,13 @@ pub fn linearised(
         }
         _ => Vec::new(),
     };
+    let can_be_claimed = !result.is_restated && source.dialect == Dialect::Tmcrl;
+    let analysed = result
+        .with_invariant
+        .as_ref()
+        .filter(|_| can_be_claimed && !invariant.is_empty());
+    let invariant_claim =
+        analysed.and_then(|analysed| new_quoter().invariant_claim(analysed, &process));
     let settings = quoter.settings().into_iter();
     let settings = Vec::from_iter(settings.map(|(name, value)| (name, quoter.term(&value))));
     let derivation = result.derivation.map(|rewrites| {
@@ -125,6 +135,7 @@ pub fn linearised(
             .map(|(name, value)| (name.clone(), print::expr(value)))
             .collect(),
         invariant,
+        invariant_claim,
         derivation,
         labels: labels_in_order(&process),
         is_untimed: process.header.is_untimed,

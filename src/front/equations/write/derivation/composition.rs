@@ -1,13 +1,13 @@
 //! The reasons of the steps that build a linear process: control states and merges.
 
+use indexmap::IndexMap;
 use tmcrl_process::derivation::{ProcessTerm, Reason, Rewrite};
 use tmcrl_process::linear::{Header, LinearProcess};
-use tmcrl_term::logic::Term;
+use tmcrl_syntax::Expr;
 
 use super::equations::origin;
 use super::names::{Components, listed};
 use super::{Context, Detail};
-use crate::equations::write::Quoter;
 use crate::equations::write::document::{Block, Prose, Row};
 use crate::prose;
 
@@ -99,7 +99,7 @@ impl Context<'_> {
         let operands = operands(&rewrite.before);
         let operand =
             |position: usize| Prose::name(self.names.equation(&operands[position].header));
-        let mut renamed = Vec::new();
+        let mut renamed = IndexMap::<usize, (Vec<Prose>, Vec<Expr>)>::new();
         let mut sentences = Vec::new();
         let mut endings = Vec::new();
         for reason in &rewrite.reasons {
@@ -109,13 +109,9 @@ impl Context<'_> {
                     old,
                     new,
                 } => {
-                    renamed.push(prose![
-                        Prose::name(old),
-                        " of ",
-                        operand(*position),
-                        " is called ",
-                        quoter.term(&new.term())
-                    ]);
+                    let (old_names, new_names) = renamed.entry(*position).or_default();
+                    old_names.push(Prose::name(old));
+                    new_names.push(quoter.term(&new.term()));
                 }
                 Reason::Generated {
                     parameter,
@@ -134,7 +130,7 @@ impl Context<'_> {
                 Reason::Terminated {
                     operand: position,
                     test,
-                } => endings.push(ending(&mut quoter, operand(*position), test)),
+                } => endings.push(prose![quoter.term(test), " for ", operand(*position)]),
                 _ => {}
             }
         }
@@ -142,9 +138,28 @@ impl Context<'_> {
             prose!["There are ", remark, "."]
         });
         if !renamed.is_empty() {
-            let renamed =
-                Prose::list(self.abridged(renamed, MAX_LISTED, |remark| prose!["so for ", remark]));
-            sentences.insert(0, prose!["Here ", renamed, "."]);
+            let renaming = |(position, (old, new)): (usize, (Vec<Prose>, Vec<Expr>))| {
+                let verb = if old.len() == 1 {
+                    " is called "
+                } else {
+                    " are called "
+                };
+                prose![
+                    Prose::list(old),
+                    " of ",
+                    operand(position),
+                    verb,
+                    Prose::list(new)
+                ]
+            };
+            let renamed = renamed.into_iter().map(renaming).collect();
+            let renamed = self.abridged(renamed, MAX_LISTED / 2, |remark| {
+                prose!["and so for ", remark]
+            });
+            let renamed = renamed
+                .into_iter()
+                .reduce(|text, next| prose![text, "; ", next]);
+            sentences.insert(0, prose!["Here ", renamed.unwrap_or_default(), "."]);
         }
         if !endings.is_empty() {
             let endings = Prose::list(self.abridged(endings, MAX_LISTED, Prose::from));
@@ -195,8 +210,4 @@ impl Context<'_> {
             Block::Paragraph(format!("Its actions come from {actions}, in this order.").into())
         })
     }
-}
-
-fn ending(quoter: &mut Quoter<'_>, operand: Prose, test: &Term) -> Prose {
-    prose![quoter.term(test), " for ", operand]
 }

@@ -21,6 +21,13 @@ const MAX_LISTED_PREDICATES: usize = 4;
 /// An origin that is longer is that of a time deadlock, for which the components are enough.
 const MAX_ORIGIN_LENGTH: usize = 60;
 
+/// Whether each summand has its origin beside it. A number is enough, once that has been seen.
+#[derive(Clone, Copy)]
+pub enum Origins {
+    Shown,
+    Omitted,
+}
+
 /// The names of the idle predicates that are not always true.
 struct Predicates {
     of_operands: Vec<(OperandId, String)>,
@@ -93,7 +100,7 @@ impl Context<'_> {
     }
 
     /// The whole equation, and the idle predicates that it mentions.
-    pub(super) fn equation(&self, process: &LinearProcess) -> Vec<Block> {
+    pub(super) fn equation(&self, process: &LinearProcess, origins: Origins) -> Vec<Block> {
         let header = &process.header;
         let mut quoter = self.quoter_in(header);
         let predicates = Predicates::of(self, header);
@@ -102,6 +109,7 @@ impl Context<'_> {
             &predicates,
             header,
             all_summands(process).iter(),
+            origins,
         );
         if summands.is_empty() {
             summands.push(Row::new("", quoter.equation(process).body));
@@ -150,6 +158,7 @@ impl Context<'_> {
             &predicates,
             header,
             changed.into_iter(),
+            Origins::Omitted,
         );
         Some(vec![
             Block::Paragraph("These summands change, and no other:".into()),
@@ -164,6 +173,7 @@ impl Context<'_> {
         predicates: &Predicates,
         header: &Header,
         summands: impl Iterator<Item = &'s Summand>,
+        origins: Origins,
     ) -> Vec<Row> {
         let components = Components::of(header);
         let mut summands = Vec::from_iter(summands);
@@ -176,7 +186,10 @@ impl Context<'_> {
             }
             let label = self.names.label(header, summand.provenance.id);
             Row {
-                note: origin(&components, header, summand),
+                note: match origins {
+                    Origins::Shown => origin(&components, header, summand),
+                    Origins::Omitted => String::new(),
+                },
                 ..Row::new(
                     label,
                     quoter.waiting_summand(&timed, Some(header), &awaited),

@@ -16,6 +16,8 @@ use crate::prose;
 
 /// A paper would not list more cases.
 const MAX_LISTED_CASES: usize = 32;
+/// Nor would it name more in a sentence.
+const MAX_NAMED_CASES: usize = 6;
 /// The letters that tell the invariants of one derivation apart.
 const LETTERS: [char; 6] = ['I', 'J', 'K', 'L', 'M', 'N'];
 
@@ -41,11 +43,6 @@ impl NamedInvariant {
             1 => format!("{}{}", self.letter, case.index() + 1),
             _ => format!("{}{}.{}", self.letter, factor + 1, case.index() + 1),
         }
-    }
-
-    /// Of cases of the one factor.
-    pub fn labels(&self, cases: &[CaseId]) -> String {
-        listed(cases.iter().map(|&case| self.label(0, case)).collect())
     }
 
     /// Without time, `now` is always 0 and says nothing.
@@ -83,6 +80,16 @@ impl NamedInvariant {
 }
 
 impl Context<'_> {
+    /// The labels of cases of the one factor.
+    pub(super) fn cases(&self, invariant: &NamedInvariant, cases: &[CaseId]) -> String {
+        let mut labels = Vec::from_iter(cases.iter().map(|&case| invariant.label(0, case)));
+        if self.detail == Detail::Paper && labels.len() > MAX_NAMED_CASES {
+            let others = labels.split_off(MAX_NAMED_CASES / 2).len();
+            labels.push(format!("{others} more"));
+        }
+        listed(labels)
+    }
+
     pub(super) fn invariant(
         &self,
         invariant: &NamedInvariant,

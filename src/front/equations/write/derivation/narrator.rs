@@ -10,10 +10,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_process::derivation::{ProcessTerm, Reason, Rewrite, Role};
-use tmcrl_process::linear::{Counts, LinearProcess, NumberingId};
+use tmcrl_process::linear::{Counts, LinearProcess, NumberingId, SummandId};
 use tmcrl_syntax::{Process, print};
 
-use super::equations::reads_the_same;
+use super::equations::{Origins, reads_the_same};
 use super::invariant::NamedInvariant;
 use super::routine::{read_alike, rewritten};
 use super::{Context, DerivationStep, Detail, Findings};
@@ -22,6 +22,10 @@ use crate::prose;
 
 /// A paper would show so many copies in one step, and say that the others go likewise.
 const MAX_SHOWN_COPIES: usize = 4;
+
+const SIMPLIFICATION: &str = "Each summand is written as it reads under the invariant. What follows \
+    from that is left out, a parameter that has only one value there is replaced by it, and the \
+    control state is tested as briefly as it can be.";
 
 /// A rewrite, and those in the body of the linear process that it gives.
 #[derive(Clone, Copy)]
@@ -58,11 +62,14 @@ pub struct Narrator<'a> {
     originals: FxHashMap<String, usize>,
     /// The latest step about the equations of each numbering.
     latest: FxHashMap<Option<NumberingId>, usize>,
+    /// The summands that have been displayed with their origins.
+    introduced: FxHashSet<(Option<NumberingId>, SummandId)>,
     invariants: Vec<NamedInvariant>,
     /// The equation that the last step displayed whole, if it did.
     displayed: Option<Rc<LinearProcess>>,
     /// A step has left it to the next to display its result.
     owes_display: bool,
+    has_simplified: bool,
 }
 
 fn equality(sides: [Process; 2]) -> Block {
@@ -79,9 +86,11 @@ impl<'a> Narrator<'a> {
             shown: FxHashSet::default(),
             originals: FxHashMap::default(),
             latest: FxHashMap::default(),
+            introduced: FxHashSet::default(),
             invariants: Vec::new(),
             displayed: None,
             owes_display: false,
+            has_simplified: false,
         }
     }
 
@@ -119,6 +128,7 @@ impl<'a> Narrator<'a> {
             );
         }
         match (first.role, group.last_process()) {
+            (Role::Definition, _) if !self.is_full() => {}
             (Role::Axiom, _) if !self.is_full() => self.axioms.push(first),
             (_, None) => self.tell_equality(first),
             (Role::ControlStates, Some(process)) => self.tell_component(group, process),
@@ -184,7 +194,8 @@ impl<'a> Narrator<'a> {
     /// The two sides, unless a reader could not tell them apart or has seen them.
     fn news(&mut self, rewrite: &Rewrite) -> Option<[Process; 2]> {
         let sides = self.context.sides(rewrite);
-        let is_new = !read_alike(&sides) && self.shown.insert(sides.each_ref().map(print::process));
+        let is_new =
+            !read_alike(rewrite, &sides) && self.shown.insert(sides.each_ref().map(print::process));
         is_new.then_some(sides)
     }
 
@@ -201,12 +212,7 @@ impl<'a> Narrator<'a> {
             return;
         };
         let sides = self.context.sides(rewrite);
-        if sides
-            .each_ref()
-            .map(print::process)
-            .windows(2)
-            .all(|pair| pair[0] == pair[1])
-        {
+        if read_alike(rewrite, &sides) {
             return;
         }
         let label = self.context.names.label(header, summand.provenance.id);
@@ -215,11 +221,8 @@ impl<'a> Narrator<'a> {
             Content::Processes(sides.clone().into()),
         )])];
         let mut findings = Findings::default();
-        body.extend(
-            self.context
-                .dead(rewrite, &mut findings)
-                .map(|row| Block::Rows(vec![row])),
-        );
+        let reason = self.context.dead(rewrite, &mut findings);
+        body.extend(reason.map(|(_, words)| Block::Paragraph(prose!["It ", words])));
         let process = rewrite.whole[1]
             .as_deref()
             .map(|process| self.context.numbered(process));
@@ -232,7 +235,17 @@ impl<'a> Narrator<'a> {
     fn display(&mut self, process: &Rc<LinearProcess>) -> Vec<Block> {
         self.displayed = Some(process.clone());
         self.owes_display = false;
-        self.context.equation(process)
+        let ids = process
+            .provenances()
+            .map(|provenance| (process.header.lineage.numbering, provenance.id));
+        let count = self.introduced.len();
+        self.introduced.extend(ids);
+        let origins = if self.introduced.len() > count {
+            Origins::Shown
+        } else {
+            Origins::Omitted
+        };
+        self.context.equation(process, origins)
     }
 
     /// What has changed since `before`.
@@ -279,7 +292,7 @@ impl<'a> Narrator<'a> {
         let is_distribution = group.first.role == Role::Distribution;
         if is_distribution {
             body.push(Block::Paragraph(
-                "The idle predicates are written out.".into(),
+                "From here on, the idle predicates are written out.".into(),
             ));
             body.extend(routine.clone());
             if self.is_full() {
@@ -288,8 +301,13 @@ impl<'a> Narrator<'a> {
         }
         let latest = self.latest.get(&process.header.lineage.numbering).copied();
         match latest.filter(|_| !self.is_full() && routine.is_none()) {
-            Some(position) if is_distribution => self.join(position, Vec::new()),
-            Some(position) => self.join(position, body),
+            Some(position) => {
+                let is_further_call = self.drafts[position].copies > 1;
+                if !is_distribution && !is_further_call && !body.is_empty() {
+                    body.insert(0, Block::Paragraph("Therefore".into()));
+                }
+                self.join(position, body);
+            }
             None if body.is_empty() => {}
             None => _ = self.add_linear(group.first, process, body),
         }
@@ -313,7 +331,7 @@ impl<'a> Narrator<'a> {
         }
         let reasons = body.len();
         let sides = context.sides(rewrite);
-        if !read_alike(&sides) {
+        if !read_alike(rewrite, &sides) {
             body.push(equality(sides));
         }
         body.extend(context.composition(rewrite, header));
@@ -418,8 +436,10 @@ impl<'a> Narrator<'a> {
                 .flat_map(|rewrite| rewrite.obligations.clone()),
         );
         if let Some(first) = others.iter().find(|rewrite| rewritten(rewrite).is_some()) {
-            let lead = "Each summand is written as it reads under the invariant. What follows from that is left out, a parameter that has only one value there is replaced by it, and the control state is tested as briefly as it can be.";
-            let mut body = vec![Block::Paragraph(lead.into())];
+            let mut body = Vec::new();
+            if !std::mem::replace(&mut self.has_simplified, true) {
+                body.push(Block::Paragraph(SIMPLIFICATION.into()));
+            }
             self.displayed = None;
             body.extend(self.display_changes(Some(&alive), process));
             body.extend(context.routine(&process.header, group.body));
@@ -448,10 +468,10 @@ impl<'a> Narrator<'a> {
             .summands
             .retain(|summand| !ids.contains(&summand.provenance.id));
         let mut findings = Findings::default();
-        let rows = Vec::from_iter(
-            dead.iter()
-                .filter_map(|rewrite| context.dead(rewrite, &mut findings)),
-        );
+        let reasons = dead
+            .iter()
+            .filter_map(|rewrite| context.dead(rewrite, &mut findings));
+        let rows = Vec::from_iter(reasons.map(|(label, words)| Row::new(label, words)));
         if !rows.is_empty() {
             self.displayed = None;
             let step = self.add_linear(invariant, &alive, vec![Block::Rows(rows)]);
@@ -496,7 +516,7 @@ impl<'a> Narrator<'a> {
                     .all(|(a, b)| reads_the_same(a, b))
         });
         if !is_displayed {
-            blocks.extend(context.equation(result));
+            blocks.extend(context.equation(result, Origins::Shown));
         }
         blocks
     }

@@ -32,8 +32,12 @@ fn parameters(quoter: &mut Quoter<'_>, vars: &[Var], verbs: [&str; 2]) -> Prose 
 }
 
 impl Context<'_> {
-    /// Why the summand that `rewrite` takes away is never enabled.
-    pub(super) fn dead(&self, rewrite: &Rewrite, findings: &mut Findings) -> Option<Row> {
+    /// The label of the summand that `rewrite` takes away, and why it is never enabled.
+    pub(super) fn dead(
+        &self,
+        rewrite: &Rewrite,
+        findings: &mut Findings,
+    ) -> Option<(String, Prose)> {
         let header = rewrite.within.as_deref()?;
         let summand = rewritten(rewrite)?;
         let [Reason::Dead(reason)] = &rewrite.reasons[..] else {
@@ -64,7 +68,7 @@ impl Context<'_> {
                 Some(fact) => prose![words, ", but there ", quoter.term(fact), "."],
             }
         });
-        Some(Row::new(self.names.label(header, id), words))
+        Some((self.names.label(header, id), words))
     }
 
     /// The reasons of a theorem that takes the process with the header `before` to one with `after`.
@@ -227,7 +231,7 @@ impl Context<'_> {
                     "",
                     prose![
                         "In ",
-                        invariant.labels(&cover.cases),
+                        self.cases(invariant, &cover.cases),
                         " it is ",
                         here,
                         ", covered by ",
@@ -244,7 +248,7 @@ impl Context<'_> {
         if absorption.stays {
             rest.push(format!(
                 "In {}, {deadlock} stays.",
-                invariant.labels(&absorption.kept)
+                self.cases(invariant, &absorption.kept)
             ));
         }
         let named = absorption

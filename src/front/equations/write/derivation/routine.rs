@@ -23,16 +23,18 @@ pub fn rewritten(rewrite: &Rewrite) -> Option<&Summand> {
     }
 }
 
-/// Regrouping, and dropping a `delta@0` from a choice, are not worth a line.
-pub fn read_alike([before, after]: &[Process; 2]) -> bool {
-    let [before, after] = [before, after].map(print::process);
+/// Whether the `sides` of the rewrite are not worth a line. Nor is an axiom that only regroups a
+/// choice, or drops a `delta@0` from one.
+pub fn read_alike(rewrite: &Rewrite, sides: &[Process; 2]) -> bool {
+    let [before, after] = sides.each_ref().map(print::process);
+    let is_of_term = rewrite.role == Role::Axiom && rewrite.within.is_none();
     let bare = |text: &str| {
         let mut characters = Vec::from_iter(text.replace("delta@0", "").chars());
         characters.retain(|character| !"()+ ".contains(*character));
         characters.dedup();
         characters
     };
-    before == after || before.contains('+') && bare(&before) == bare(&after)
+    before == after || is_of_term && before.contains('+') && bare(&before) == bare(&after)
 }
 
 impl Context<'_> {
@@ -50,7 +52,7 @@ impl Context<'_> {
     pub(super) fn axioms(&self, axioms: &[&Rewrite]) -> Option<Block> {
         let mut rules = Vec::<&Justification>::new();
         for axiom in axioms {
-            if !rules.contains(&&axiom.rule) && !read_alike(&self.sides(axiom)) {
+            if !rules.contains(&&axiom.rule) && !read_alike(axiom, &self.sides(axiom)) {
                 rules.push(&axiom.rule);
             }
         }
