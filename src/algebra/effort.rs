@@ -132,6 +132,16 @@ pub const COMPONENT_INVARIANT: AnalysisEffort = AnalysisEffort {
 /// The bounds that widening tries to keep in one cell. Each costs a question in every round.
 pub const MAX_THRESHOLDS: usize = 48;
 
+/// The states of the core that guide a refinement. Each is asked about every literal that may go.
+pub const MAX_GUIDING_STATES: u64 = 500;
+
+/// The sets of states that are cut out for one time deadlock. Going backwards through unbounded
+/// data need not end, and a reader has no use for an invariant of more cases.
+pub const MAX_EXCLUDED_CUBES: usize = 200;
+
+/// The work of the core's search, and again of the refinement: as much as the invariant had.
+pub const REFINEMENT_WORK: u64 = SYSTEM_INVARIANT.work;
+
 // Proofs. Beyond these, another method is tried, or the verdict is unknown.
 
 /// How far the states of a game are followed without generalising.

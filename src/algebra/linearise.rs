@@ -15,7 +15,7 @@ use crate::lower::{Faults, Times};
 use crate::normaliser::Normaliser;
 use crate::reduce::{self, Purpose, Reduction};
 use crate::request::{Request, Requested};
-use crate::timed::timing_of_init;
+use crate::timed::{Explorer, reachable_states, timing_of_init};
 use crate::{claims, warnings};
 
 /// Why there is no linear form.
@@ -32,12 +32,25 @@ impl From<Error> for Refusal {
 }
 
 /// Rewrites `init`, or the requested process, to one linear equation, and reduces that.
-pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
+///
+/// `explorer` is asked only where a time deadlock survives, and nothing rests on what it says.
+pub fn linearise(
+    theory: &Rc<Theory>,
+    request: &Request<'_>,
+    explorer: Explorer,
+) -> Result<Linearisation, Refusal> {
     theory.rewriter().keep_terms_short();
-    unless_exhausted(theory.prover.budget(), run_stages(theory, request))
+    unless_exhausted(
+        theory.prover.budget(),
+        run_stages(theory, request, explorer),
+    )
 }
 
-fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
+fn run_stages(
+    theory: &Rc<Theory>,
+    request: &Request<'_>,
+    explorer: Explorer,
+) -> Result<Linearisation, Refusal> {
     let mut requested = Requested::lowered(theory, request, Times::Kept, Faults::Ignored)?;
     requested.lineariser.normaliser.derivation.has_origins = true;
     let expanded = requested.linear_form()?;
@@ -50,6 +63,10 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
 
     let mut may_share_an_instant = expanded.is_timed();
     let lineariser = &mut requested.lineariser;
+    let explored = theory.clone();
+    lineariser.normaliser.guide = Some(Box::new(move |process, now| {
+        reachable_states(&explored, process, now, explorer)
+    }));
     let Reduction {
         mut process,
         with_invariant,

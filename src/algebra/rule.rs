@@ -59,7 +59,8 @@ rules! {
     Simplification: "simplification",
     FinalStates: "final states",
     Absorption: "absorption",
-    DeterminedParameters: "determined parameters",
+
+DeterminedParameters: "determined parameters",
     UnreadParameters: "unread parameters (RSP)",
     SharedParameters: "shared parameters (RSP)",
     JointControlStates: "joint control states (RSP)",

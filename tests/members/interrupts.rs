@@ -100,7 +100,7 @@ fn linear_form(source: &Source, budget: &Budget, begin: &dyn Fn()) -> Result<Str
         ..Request::default()
     };
     begin();
-    match linearise(&theory, &request) {
+    match linearise(&theory, &request, tmcrl_engine::reach::first_states) {
         Ok(result) => {
             let equation = Quoter::new(&theory, &result.generated).equation(&result.process);
             Ok(print::sections(&[Section::Equations(vec![equation])]))

@@ -73,7 +73,7 @@ fn an_action_in_the_past_is_not_in_the_linear_form() {
         explain: true,
         ..Request::default()
     };
-    let Ok(result) = linearise(&theory, &request) else {
+    let Ok(result) = linearise(&theory, &request, tmcrl_engine::reach::first_states) else {
         panic!("the process has a linear form");
     };
     let actions = Vec::from_iter(

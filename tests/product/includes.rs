@@ -243,6 +243,12 @@ fn what_is_written_stands_alone() {
         line_in(&elsewhere, "explore out.tmcrl").expect_code(0);
     }
     line_in(&folder, "compare main.tmcrl main.tmcrl").expect_code(0);
+    line_in(&folder, "report main.tmcrl -q 'E<> after(a)' -o page.html").expect_code(0);
+    let page = read(folder.path().join("page.html"));
+    assert!(
+        page.contains("<code>lists.tmcrl</code></h3>")
+            && page.contains("<span>var n: Nat, l: L</span>")
+    );
 }
 
 #[test]

@@ -37,6 +37,7 @@ mod run;
 mod runs;
 mod shipped;
 mod shipped_snapshots;
+mod small_forms;
 mod stopping;
 mod sums;
 mod synth_controller;

@@ -3,6 +3,7 @@
 mod abstraction;
 mod analysis;
 mod induction;
+mod refinement;
 mod successors;
 
 use std::collections::BTreeMap;
@@ -19,6 +20,7 @@ use abstraction::Projections;
 pub use abstraction::control_parameters;
 pub use analysis::analyse;
 pub use induction::is_inductive;
+pub use refinement::{Guide, refine};
 pub use successors::branches;
 
 /// What holds in all reachable states of a system, as far as one attempt finds it. It holds
@@ -84,11 +86,7 @@ pub fn find_invariant(
         kept.or_else(|| analyse(prover, &system, effort))
     });
     if let Some(whole) = whole {
-        invariant.cases = whole.clone();
-        for cell in invariant.cases.cells.iter_mut() {
-            cell.facts = cell.facts.and(&cell.values.apply(&invariant.known));
-        }
-        invariant.factors.push(whole);
+        invariant.set_whole(whole);
     } else if components.len() > 1 {
         let system = system_of(process);
         let projections = Projections::of(&system);

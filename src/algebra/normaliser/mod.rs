@@ -15,6 +15,7 @@ use tmcrl_term::logic::{Sort, Term, Var};
 use crate::derivation::{Derivation, Reasons};
 use crate::effort::MAX_FACTORS;
 use crate::error::{Error, Limit};
+use crate::invariant::Guide;
 use crate::merge;
 use crate::rule::Rule;
 
@@ -23,6 +24,8 @@ pub struct Normaliser {
     pub derivation: Derivation,
     /// The conditions of the summands that have had a sum over a sort with constructors.
     pub opaque_sums: IndexSet<Term>,
+    /// For refining an invariant.
+    pub guide: Option<Guide>,
     /// One variable for each position and sort, by which summands are compared.
     binders: FxHashMap<(usize, Sort), Var>,
 }
@@ -33,6 +36,7 @@ impl Normaliser {
             theory: theory.clone(),
             derivation: Derivation::new(theory),
             opaque_sums: IndexSet::new(),
+            guide: None,
             binders: FxHashMap::default(),
         }
     }

@@ -9,7 +9,7 @@ use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::{Node, Prover, Term, Var};
 
 use super::control;
-use super::shrink::Interference;
+use super::shrink::{Interference, copies_to_join};
 use crate::derivation::Reasons;
 use crate::effort::MAX_REMOVAL_ATTEMPTS;
 
@@ -29,7 +29,8 @@ pub fn replace_determined(
     // make the summands of copies unlike each other.
     let interference = Interference::of(theory, process, invariant);
     let mut process = process.clone();
-    let read_elsewhere = process.header.read_variables();
+    let mut read_elsewhere = process.header.read_variables();
+    read_elsewhere.extend(copies_to_join(theory, &process, invariant));
     let mut order: Vec<(bool, Var)> = process
         .header
         .parameters

@@ -19,7 +19,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::source::Span;
-use tmcrl_process::derivation::Reason;
+use tmcrl_process::derivation::{ProcessTerm, Reason};
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{Check, Head, LinearProcess, Summand};
 use tmcrl_term::logic::Term;
@@ -27,7 +27,7 @@ use tmcrl_term::logic::Term;
 use crate::derivation::Reasons;
 use crate::effort::MAX_DISTRIBUTED_PREDICATES;
 use crate::error::Error;
-use crate::invariant::{Extent, find_invariant};
+use crate::invariant::{Extent, find_invariant, refine};
 use crate::normaliser::Normaliser;
 use crate::rule::Rule;
 use crate::terms::Features;
@@ -72,9 +72,9 @@ impl Reduction {
     /// Whether it has a time deadlock that no invariant of the whole system was tried on.
     fn has_untried_deadlock(&self) -> bool {
         let is_partial = |analysed: &LinearProcess| {
-            let is_whole = |invariant: &Rc<Invariant>| !invariant.cases.control.is_empty();
+            let invariant = analysed.header.invariant.as_deref();
             !analysed.header.operands.is_empty()
-                || !analysed.header.invariant.as_ref().is_some_and(is_whole)
+                || !invariant.is_some_and(Invariant::is_about_whole_system)
         };
         self.process.deadlocks().next().is_some()
             && self.process.header.operands.is_empty()
@@ -138,9 +138,13 @@ fn prune(
         })? {
             process = assume_invariant(normaliser, process, purpose)?;
         }
-        normaliser.apply_with_reasons(Rule::Absorption, &mut process, |process, reasons| {
-            absorb::absorb(prover, features, process, reasons)
-        })?;
+        absorb_deadlocks(normaliser, features, &mut process)?;
+        if let Some(refined) = refine(&theory, &process, normaliser.guide.as_ref()) {
+            let derivation = &normaliser.derivation;
+            let before = derivation.term(|| derivation.linear(&process));
+            process = apply_invariant(normaliser, before, process, Rc::new(refined))?;
+            absorb_deadlocks(normaliser, features, &mut process)?;
+        }
     }
     let with_invariant = (has_invariant && purpose != Purpose::Search).then(|| process.clone());
 
@@ -243,6 +247,18 @@ pub fn remove_constants(
     Ok(())
 }
 
+fn absorb_deadlocks(
+    normaliser: &mut Normaliser,
+    features: Features,
+    process: &mut LinearProcess,
+) -> Result<bool, Error> {
+    let theory = normaliser.theory.clone();
+    let prover = &theory.prover;
+    normaliser.apply_with_reasons(Rule::Absorption, process, |process, reasons| {
+        absorb::absorb(prover, features, process, reasons)
+    })
+}
+
 fn assume_invariant(
     normaliser: &mut Normaliser,
     mut process: LinearProcess,
@@ -279,6 +295,18 @@ fn assume_invariant(
             prune::summand(prover, &invariant, summand)
         });
     }
+    apply_invariant(normaliser, before, process, invariant)
+}
+
+/// The invariant rule, on the term `before`, and then what it does to each summand.
+fn apply_invariant(
+    normaliser: &mut Normaliser,
+    before: Option<ProcessTerm>,
+    mut process: LinearProcess,
+    invariant: Rc<Invariant>,
+) -> Result<LinearProcess, Error> {
+    let theory = normaliser.theory.clone();
+    let prover = &theory.prover;
     process.header.invariant = Some(invariant.clone());
     normaliser
         .derivation

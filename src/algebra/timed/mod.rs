@@ -13,6 +13,7 @@ mod knowledge;
 mod liveness;
 
 mod picks;
+mod reachable;
 mod readings;
 mod relative;
 mod slots;
@@ -38,6 +39,8 @@ use crate::records::Records;
 use crate::reduce::{Purpose, reduce};
 use crate::request::{Request, Requested};
 use system::System;
+
+pub use reachable::{Explorer, reachable_states};
 
 /// A reduced system over clocks and slots, from which any number of models can be made.
 pub struct Translation {

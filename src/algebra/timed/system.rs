@@ -29,6 +29,8 @@ pub struct System {
     pub unsolved: BTreeSet<Var>,
     /// What queries ask for, and then what describes a state.
     pub readings: Vec<Reading>,
+    /// Each variable that a change has made, in terms of `now` and the first parameters.
+    pub definitions: Substitution,
     pub timing: Timing,
     pub structure: Structure,
     pub rewriter: Rewriter,
@@ -104,6 +106,7 @@ impl System {
             deadlines,
             unsolved,
             readings,
+            definitions: rewriter.substitution([]),
             timing,
             structure,
             rewriter: rewriter.clone(),
@@ -183,6 +186,8 @@ impl System {
             old, new, forward, ..
         } in changes
         {
+            let definition = self.definitions.apply(forward);
+            self.definitions.insert(new.clone(), definition);
             let image = |value: &Term| self.rewriter.replacing(old, value.clone()).apply(forward);
             for parameter in self
                 .process

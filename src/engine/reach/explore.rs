@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use tmcrl_model::{Model, RealId, Timing};
-use tmcrl_term::logic::Prover;
+use tmcrl_term::logic::{Prover, Term};
 
 use super::dead_ends;
 use super::domain::Domain;
@@ -38,6 +38,22 @@ pub(super) fn explore_within(
         Keep::Figures
     };
     keep.explore(model, prover, precision, monitor)
+}
+
+/// The states that a search finds before it has stored `most`, each as a condition on the model's
+/// variables. Together they can do no more and no less than the states that they stand for.
+pub fn first_states(model: &Model, prover: &Prover, most: u64) -> Vec<Term> {
+    let limits = Limits::from(prover.budget().clone()).with_states(most);
+    let found = explore(model, prover, Precision::Bisimulation, true, &limits);
+    let condition = |node: GraphNode| {
+        let slots = model.slot_values(&node.slots);
+        let tests = slots
+            .iter()
+            .map(|(var, value)| prover.rewriter().equals(&var.term(), value));
+        Term::all(tests).and(&node.constraint)
+    };
+    let nodes = found.graph.into_iter().flat_map(|graph| graph.nodes);
+    nodes.map(condition).collect()
 }
 
 /// Keeps a graph whose nodes are only numbers.

@@ -37,7 +37,7 @@ mod zones;
 pub use cluster::{Cluster, Failure, Hosts};
 pub use domain::{Domain, Set};
 pub use engine::{Engine, Task};
-pub use explore::{explore, explore_arcs};
+pub use explore::{explore, explore_arcs, first_states};
 pub use game::{
     Cause, Constraint, Defeat, FlatAutomaton, Powers, SafetyGame, Strategy, decide_game,
 };

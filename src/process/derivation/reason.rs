@@ -84,6 +84,11 @@ pub enum Reason {
         new: Term,
         place: Term,
     },
+    /// The summand no longer assigns these, since each is assigned again before it is read.
+    DeadAssignments {
+        parameters: Vec<Var>,
+        summand: SummandId,
+    },
     /// They become one summand, with the number of the first.
     Joined(Vec<SummandId>),
     /// The step rests on there being no reachable state that meets this. It is not shown, but the

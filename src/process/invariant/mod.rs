@@ -13,6 +13,7 @@ pub use cell::{Cell, Key, Partition};
 pub use system::{Step, System};
 
 /// What holds in every reachable state of a linear process.
+#[derive(Clone)]
 pub struct Invariant {
     /// The time of the last action.
     pub now: Var,
@@ -31,6 +32,20 @@ pub struct Invariant {
 }
 
 impl Invariant {
+    /// Whether its one factor relates all parameters, and gives the cases.
+    pub fn is_about_whole_system(&self) -> bool {
+        self.factors.len() == 1 && self.background.is_empty()
+    }
+
+    /// Makes `states`, which are about the whole system, its one factor.
+    pub fn set_whole(&mut self, states: Partition) {
+        self.cases = states.clone();
+        for cell in &mut self.cases.cells {
+            cell.facts = cell.facts.and(&cell.values.apply(&self.known));
+        }
+        self.factors = vec![states];
+    }
+
     /// Whether no reachable state in `cell`, one of the cases, satisfies `condition`.
     pub fn refutes(&self, prover: &Prover, cell: &Cell, condition: &Term) -> bool {
         let condition = cell.values.apply(condition);

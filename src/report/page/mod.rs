@@ -29,6 +29,8 @@ pub struct Page<'a> {
     pub states: Option<Result<States, String>>,
     pub linear_form: Option<LinearForm>,
     pub source: &'a str,
+    /// The name and the text of each file that it includes.
+    pub included: Vec<(&'a str, &'a str)>,
     /// With the lines of the source that they are about.
     pub source_warnings: Vec<String>,
 }
@@ -159,7 +161,13 @@ impl Page<'_> {
             .source_warnings
             .iter()
             .map(|warning| Html::block(warning));
-        Html::from_iter(warnings).then(Html::listing(self.source))
+        let included = self
+            .included
+            .iter()
+            .map(|(name, text)| Html::code(name).within("h3").then(Html::listing(text)));
+        Html::from_iter(warnings)
+            .then(Html::listing(self.source))
+            .then(included.collect())
     }
 }
 

@@ -3,6 +3,7 @@
 use tmcrl_algebra::{Proofs, Refusal, Request, linearise};
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_engine::reach;
 use tmcrl_front::equations::write::document::Block;
 use tmcrl_front::equations::write::{self, Linearised, Readers};
 use tmcrl_front::mcrl2;
@@ -134,7 +135,7 @@ impl Specification {
         let theory = Theory::focused(spec, focus, budget)
             .map_err(located)?
             .shared(options.obligations);
-        let linear = match linearise(&theory, &request) {
+        let linear = match linearise(&theory, &request, reach::first_states) {
             Ok(linear) => linear,
             Err(Refusal::Error(error)) => return Err(located(diagnostics_of(error))),
             Err(Refusal::Invariant(name, verdict)) => {

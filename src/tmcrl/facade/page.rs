@@ -81,6 +81,7 @@ impl Specification {
             states: illustrator.states(),
             linear_form: illustrator.linear_form(),
             source: self.source(),
+            included: self.included_sources(),
             source_warnings: self.warnings().iter().map(Message::to_string).collect(),
         };
         let html = content.html();

@@ -201,6 +201,21 @@ impl Specification {
         self.sources.text(self.file)
     }
 
+    /// The name and the text of each included file. A name starts from the folder of this one if it
+    /// can, so that a page does not depend on where it was made.
+    pub(super) fn included_sources(&self) -> Vec<(&str, &str)> {
+        let folder = Path::new(&self.name).parent().unwrap_or(Path::new(""));
+        let mut sources = Vec::new();
+        for IncludedFile { path, text } in &self.included {
+            let relative = path.strip_prefix(folder).ok().and_then(Path::to_str);
+            sources.push((
+                relative.unwrap_or(self.sources.name(*text)),
+                self.sources.text(*text),
+            ));
+        }
+        sources
+    }
+
     /// Warnings of what the queries seem to ask about, but cannot see.
     pub(super) fn blind_spots(&self, queries: &[Query<Expr>], sources: &Sources) -> Vec<Message> {
         let of_query = |query| blind_spots(&self.subject.spec, query);

@@ -8,21 +8,27 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use tmcrl_process::Theory;
+use tmcrl_process::derivation::Reason;
+use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{LinearProcess, Parameter, Summand};
-use tmcrl_term::logic::{Substitution, Var};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::control_flow::{ControlFlow, Edge};
+use super::describe::{describe, tests_of};
 use super::encoding::{Encoder, Encoding};
 use super::group::Group;
 use super::join::{Joiner, with_joins};
-use super::names::TakenNames;
+use super::names::{TakenNames, are_copies, has_named_values};
+use super::series::MIN_NUMERIC_SERIES;
 use super::shape::length;
+use crate::derivation::Reasons;
 
 /// `None` if no encoding makes the process shorter.
 pub fn encode(
     theory: &Theory,
     process: &LinearProcess,
     graphs: &[ControlFlow],
+    reasons: &mut Reasons<'_>,
 ) -> Option<LinearProcess> {
     let mut encoded = process.clone();
     let mut taken = TakenNames::of(theory, process);
@@ -45,12 +51,52 @@ pub fn encode(
                 for parameter in &encoding.parameters {
                     taken.add_sort(parameter.var.sort());
                 }
+                reasons.give(|| restatements(theory, &group, &encoding));
                 carry_out(&mut encoded, &group, &encoding);
                 has_changed = true;
             }
         }
     }
     has_changed.then_some(encoded)
+}
+
+/// The user's flags and enumerations that `encode` will join with their copies. If one of them went
+/// for being determined by the others, the state in which it is active would lose its name.
+pub fn copies_to_join(
+    theory: &Theory,
+    process: &LinearProcess,
+    invariant: &Invariant,
+) -> BTreeSet<Var> {
+    let mut copies = BTreeSet::new();
+    let mut named = process
+        .header
+        .parameters
+        .iter()
+        .filter(|parameter| has_named_values(parameter));
+    let mut stems = BTreeSet::new();
+    if !process.header.operands.is_empty() || named.all(|parameter| stems.insert(&parameter.stem)) {
+        return copies;
+    }
+    for graph in ControlFlow::all(theory, process, Some(invariant)) {
+        for members in going_together(process, &graph) {
+            if members.len() >= MIN_NUMERIC_SERIES
+                && are_copies(&members)
+                && has_named_values(members[0])
+            {
+                let group = Group::of(theory, members, &graph, &process.summands);
+                let encoder = Encoder {
+                    theory,
+                    group: &group,
+                    process,
+                    taken: &TakenNames::of(theory, process),
+                };
+                if shortest(&encoder, &graph).is_some() {
+                    copies.extend(group.members.iter().map(|member| member.var.clone()));
+                }
+            }
+        }
+    }
+    copies
 }
 
 /// Splits the control parameters into groups. One that is read outside conditions is in none.
@@ -164,6 +210,34 @@ fn shortest(encoder: &Encoder, graph: &ControlFlow) -> Option<Encoding> {
         }
     }
     best
+}
+
+/// One for each joint state. Of many members it names only those that tell the state apart.
+fn restatements(theory: &Theory, group: &Group, encoding: &Encoding) -> Vec<Reason> {
+    const FEW_MEMBERS: usize = 3;
+
+    let vars = Vec::from_iter(group.members.iter().map(|member| member.var.clone()));
+    let states = Vec::from_iter(
+        group
+            .states
+            .values()
+            .map(|values| theory.rewriter().binding(&vars, values)),
+    );
+    let restatement = |(position, new): (usize, &Substitution)| Reason::Restated {
+        old: if vars.len() <= FEW_MEMBERS {
+            tests_of(&states[position])
+        } else {
+            describe(&states, &[position].into())
+        },
+        new: tests_of(new),
+        place: Term::truth(true),
+    };
+    encoding
+        .states
+        .values()
+        .enumerate()
+        .map(restatement)
+        .collect()
 }
 
 /// The new parameters stand where the first member did.

@@ -101,7 +101,14 @@ impl Encoder<'_> {
         let has_numbers = !self.theory.spec.conventions.lacks_arithmetic;
         let names = StateNames::of(&group.members, states);
         let mut candidates = Vec::new();
-        if group.members.len() > 1 && states.len() > 1 && (has_numbers || names.is_none()) {
+        if let Some(position) = names.as_ref().and_then(StateNames::only_member) {
+            let member = group.members[position];
+            candidates.push(vec![Column {
+                stem: member.stem.clone(),
+                sort: member.var.sort().clone(),
+                values: group.states.map(|values| values[position].clone()),
+            }]);
+        } else if group.members.len() > 1 && states.len() > 1 && (has_numbers || names.is_none()) {
             let alone = Vec::from_iter(group.states.ids().map(|state| vec![state]));
             let column = self.constants(&alone, names.as_ref(), StateNames::of_state);
             candidates.extend(column.map(|column| vec![column]));
@@ -175,7 +182,7 @@ impl Encoder<'_> {
                 .iter()
                 .for_each(|&state| values[state] = constant.clone());
         }
-        let stem = self.stem();
+        let stem = names.map_or_else(|| self.stem(), StateNames::stem);
         Some(Column { stem, sort, values })
     }
 
@@ -197,13 +204,10 @@ impl Encoder<'_> {
         }
     }
 
-    /// `s` for what the lineariser has generated, and for flags, whose names go to the constants.
+    /// For a number. What the lineariser has generated is called `s` again.
     fn stem(&self) -> String {
         let members = &self.group.members;
-        let has_flags = members
-            .iter()
-            .any(|member| *member.var.sort() == Sort::Bool);
-        if has_flags || members.iter().all(|member| member.is_generated) {
+        if members.iter().any(|member| member.is_generated) {
             "s".to_owned()
         } else {
             names::joint_stem(members)

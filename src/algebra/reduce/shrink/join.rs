@@ -8,16 +8,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tmcrl_process::linear::{LinearProcess, Next, Summand};
+use tmcrl_process::derivation::Reason;
+use tmcrl_process::linear::{LinearProcess, Next, Provenance, Summand};
 use tmcrl_process::{MultiAction, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::control_flow::ControlFlow;
 use super::series::{Family, Series};
 use super::shape::{Shape, Shapes, length};
+use crate::derivation::Reasons;
 use crate::effort::MAX_JOINED_SIZE;
 
-/// Summands, by their positions, and the one that equals their choice.
+/// Summands, by their positions in increasing order, and the one that equals their choice.
 pub struct Join {
     pub members: Vec<usize>,
     pub summand: Summand,
@@ -42,6 +44,7 @@ pub fn join(
     theory: &Theory,
     process: &LinearProcess,
     graphs: &[ControlFlow],
+    reasons: &mut Reasons<'_>,
 ) -> Option<LinearProcess> {
     let mut states = FxHashMap::default();
     for graph in graphs {
@@ -55,6 +58,12 @@ pub fn join(
     };
     let joins = joiner.joins(&process.summands);
     joins.first()?;
+    reasons.give(|| {
+        let id = |&position: &usize| process.summands[position].provenance.id;
+        joins
+            .iter()
+            .map(move |join| Reason::Joined(join.members.iter().map(id).collect()))
+    });
     Some(LinearProcess {
         header: process.header.clone(),
         summands: with_joins(&process.summands, joins),
@@ -68,9 +77,15 @@ pub fn with_joins(summands: &[Summand], joins: Vec<Join>) -> Vec<Summand> {
         for &position in &members {
             places[position] = None;
         }
-        if let Some(&first) = members.iter().min() {
-            places[first] = Some(summand);
-        }
+        let provenance = Provenance::joined(
+            members
+                .iter()
+                .map(|&position| &summands[position].provenance),
+        );
+        places[members[0]] = Some(Summand {
+            provenance,
+            ..summand
+        });
     }
     places.into_iter().flatten().collect()
 }
@@ -112,6 +127,13 @@ fn alike(summands: &[Summand]) -> Vec<Alike> {
     groups
 }
 
+/// Then the bounds on the index stay, or a reader of the result could not tell that it does not.
+fn may_go_negative(summand: &Summand, index: &Var) -> bool {
+    let is_doubtful =
+        |term: &Term| term.sort().is_numeric() && term.mentions(index) && !term.is_nonnegative();
+    summand.payload().any(is_doubtful)
+}
+
 impl Joiner<'_> {
     /// No two have a member in common.
     pub fn joins(&self, summands: &[Summand]) -> Vec<Join> {
@@ -146,7 +168,8 @@ impl Joiner<'_> {
                     && let summand = self.bounded(summand, &series, members[0])
                     && self.is_shorter(&summand, &members)
                 {
-                    let members = series.members.iter().map(|(at, _)| *at).collect();
+                    let mut members = Vec::from_iter(series.members.iter().map(|(at, _)| *at));
+                    members.sort_unstable();
                     joins.push(Join { members, summand });
                 }
             }
@@ -228,7 +251,9 @@ impl Joiner<'_> {
         };
         if !self.parameters.contains(index) {
             summand.vars.insert(0, index.clone());
-        } else if let Some(states) = (self.states)(index) {
+        } else if let Some(states) = (self.states)(index)
+            && !may_go_negative(&summand, index)
+        {
             let is_relevant = |state: &&Substitution| !state.apply(&summand.condition).is_false();
             let relevant = Vec::from_iter(states.iter().filter(is_relevant));
             bounds.retain(|bound| relevant.iter().any(|state| !state.apply(bound).is_true()));

@@ -5,6 +5,7 @@
 //! `share` leaves one time, `encode` one index for the control states, and `join` one summand.
 
 mod control_flow;
+mod describe;
 mod encode;
 mod encoding;
 mod group;
@@ -20,12 +21,14 @@ mod weights;
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::LinearProcess;
 
+use crate::derivation::Reasons;
 use crate::effort::MAX_SHRUNK_SIZE;
 use crate::error::Error;
 use crate::normaliser::Normaliser;
 use crate::rule::Rule;
 use control_flow::ControlFlow;
 
+pub use encode::copies_to_join;
 pub use share::Interference;
 
 /// Makes the parameters fewer, and says whether it did. `invariant` holds of `process`, though it
@@ -40,9 +43,10 @@ pub fn parameters(
     }
     let theory = normaliser.theory.clone();
     let mut graphs = ControlFlow::all(&theory, process, invariant);
-    let has_shared = normaliser.apply(Rule::SharedParameters, process, |process| {
-        share::share(&theory, process, &graphs)
-    })?;
+    let has_shared =
+        normaliser.apply_with_reasons(Rule::SharedParameters, process, |process, reasons| {
+            share::share(&theory, process, &graphs, reasons)
+        })?;
     // The idle predicates of a merge read the control states of its operands.
     if !process.header.operands.is_empty() {
         return Ok(has_shared);
@@ -50,9 +54,10 @@ pub fn parameters(
     if has_shared {
         graphs = ControlFlow::all(&theory, process, invariant);
     }
-    let has_encoded = normaliser.apply(Rule::JointControlStates, process, |process| {
-        encode::encode(&theory, process, &graphs)
-    })?;
+    let has_encoded =
+        normaliser.apply_with_reasons(Rule::JointControlStates, process, |process, reasons| {
+            encode::encode(&theory, process, &graphs, reasons)
+        })?;
     Ok(has_shared || has_encoded)
 }
 
@@ -68,7 +73,9 @@ pub fn summands(
     let theory = normaliser.theory.clone();
     // A joined summand computes its next control state, so later rounds could not find these.
     let graphs = ControlFlow::all(&theory, process, invariant);
-    let join = |process: &LinearProcess| join::join(&theory, process, &graphs);
-    while normaliser.apply(Rule::JoinedSummands, process, join)? {}
+    let join = |process: &LinearProcess, reasons: &mut Reasons<'_>| {
+        join::join(&theory, process, &graphs, reasons)
+    };
+    while normaliser.apply_with_reasons(Rule::JoinedSummands, process, join)? {}
     Ok(())
 }

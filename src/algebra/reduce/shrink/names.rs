@@ -57,26 +57,61 @@ fn suffix(parameter: &Parameter) -> &str {
 /// Says in words what the joint states of some control parameters are.
 pub struct StateNames<'a> {
     members: &'a [&'a Parameter],
-    /// If the members are copies of one parameter, the value that they have most often.
-    resting: Option<Term>,
+    wording: Wording,
+}
+
+enum Wording {
+    /// The members are copies of one parameter, which have this value most often.
+    Exceptions { resting: Term },
+    /// The members at these positions tell all states apart.
+    Listing(Vec<usize>),
 }
 
 impl<'a> StateNames<'a> {
     /// `None` if all members are numbers or generated, so that a number says as much as they did.
     pub fn of(members: &'a [&'a Parameter], states: &[Vec<Term>]) -> Option<Self> {
-        members
-            .iter()
-            .find(|member| !member.is_generated && !member.var.sort().is_numeric())?;
-        let is_copy = |member: &&Parameter| {
-            member.stem == members[0].stem && member.var.sort() == members[0].var.sort()
+        members.iter().find(|member| has_named_values(member))?;
+        let wording = if are_copies(members) {
+            let mut counts = IndexMap::<&Term, usize>::new();
+            for value in states.iter().flatten() {
+                *counts.entry(value).or_default() += 1;
+            }
+            let resting = counts
+                .into_iter()
+                .rev()
+                .max_by_key(|&(_, count)| count)?
+                .0
+                .clone();
+            Wording::Exceptions { resting }
+        } else {
+            Wording::Listing(telling_members(members, states))
         };
-        let mut counts = IndexMap::<&Term, usize>::new();
-        for value in states.iter().flatten() {
-            *counts.entry(value).or_default() += 1;
+        Some(Self { members, wording })
+    }
+
+    /// The position of a member that alone tells all states apart, and so needs no new names.
+    pub fn only_member(&self) -> Option<usize> {
+        match &self.wording {
+            Wording::Listing(positions) if positions.len() == 1 => Some(positions[0]),
+            _ => None,
         }
-        let commonest = counts.into_iter().rev().max_by_key(|&(_, count)| count)?.0;
-        let resting = members.iter().all(is_copy).then(|| commonest.clone());
-        Some(Self { members, resting })
+    }
+
+    /// For the parameter that has these names as its values.
+    pub fn stem(&self) -> String {
+        let members = match &self.wording {
+            Wording::Exceptions { .. } => self.members.to_vec(),
+            Wording::Listing(positions) => positions.iter().map(|&at| self.members[at]).collect(),
+        };
+        // The name of a flag goes to a constant.
+        if members
+            .iter()
+            .any(|member| *member.var.sort() == Sort::Bool)
+        {
+            "s".to_owned()
+        } else {
+            joint_stem(&members)
+        }
     }
 
     /// `near_closed` for two parameters, and `busy_2` for copies of which the second is not resting.
@@ -91,13 +126,15 @@ impl<'a> StateNames<'a> {
 
     fn joined(&self, values: &[Term], suffix: fn(&Parameter) -> &str) -> Option<String> {
         let mut words = Vec::new();
-        for (member, value) in self.members.iter().zip(values) {
-            match &self.resting {
-                None => words.push(word(member, value)?),
-                Some(resting) if resting != value => {
+        for (position, (member, value)) in self.members.iter().zip(values).enumerate() {
+            match &self.wording {
+                Wording::Listing(positions) if positions.contains(&position) => {
+                    words.push(word(member, value)?)
+                }
+                Wording::Exceptions { resting } if resting != value => {
                     words.push(word(member, value)? + suffix(member));
                 }
-                Some(_) => {}
+                _ => {}
             }
         }
         match words.len() {
@@ -123,7 +160,7 @@ impl<'a> StateNames<'a> {
                 return Some(((*sort).clone(), constants));
             }
         }
-        let stem = joint_stem(self.members);
+        let stem = self.stem();
         let mut letters = stem.chars();
         let capitalised = String::from_iter(letters.next()?.to_uppercase().chain(letters));
         let constants = Vec::from_iter(names.iter().map(|name| taken.unused(name)));
@@ -131,13 +168,46 @@ impl<'a> StateNames<'a> {
             return None;
         }
         let sort = Sort::Finite(Arc::new(Enumeration {
-            name: taken.unused(&format!("{capitalised}_State")),
+            name: taken.unused(&if stem == "s" {
+                "State".to_owned()
+            } else {
+                format!("{capitalised}_State")
+            }),
             size: u32::try_from(names.len()).ok()?,
             constants: Constants::Named(constants),
         }));
         let values = sort.values();
         Some((sort, values))
     }
+}
+
+pub fn has_named_values(parameter: &Parameter) -> bool {
+    !parameter.is_generated && parameter.var.sort().is_finite()
+}
+
+pub fn are_copies(members: &[&Parameter]) -> bool {
+    let is_copy = |member: &&Parameter| {
+        member.stem == members[0].stem && member.var.sort() == members[0].var.sort()
+    };
+    members.iter().all(is_copy)
+}
+
+/// The positions of as few members as tell all `states` apart. Those without names go first.
+fn telling_members(members: &[&Parameter], states: &[Vec<Term>]) -> Vec<usize> {
+    let mut kept = Vec::from_iter(0..members.len());
+    let mut order = Vec::from_iter((0..members.len()).rev());
+    order.sort_by_key(|&position| has_named_values(members[position]));
+    for position in order {
+        let fewer = Vec::from_iter(kept.iter().copied().filter(|&other| other != position));
+        let mut seen = FxHashSet::default();
+        let is_new = |values: &Vec<Term>| {
+            seen.insert(Vec::from_iter(fewer.iter().map(|&at| values[at].clone())))
+        };
+        if states.iter().all(is_new) {
+            kept = fewer;
+        }
+    }
+    kept
 }
 
 fn constant_name(value: &Term) -> Option<&String> {

@@ -6,16 +6,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::TableIndex;
 use tmcrl_base::number::Scalar;
 use tmcrl_process::Theory;
+use tmcrl_process::derivation::Reason;
 use tmcrl_process::invariant::Invariant;
-use tmcrl_process::linear::{LinearProcess, Next, Parameter};
+use tmcrl_process::linear::{LinearProcess, Parameter};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::control_flow::ControlFlow;
+use super::describe::describe;
 use super::live_ranges::{LiveRange, live_ranges};
-use super::names;
+use super::names::{ParameterNames, joint_stem};
 use super::weights::Weights;
+use crate::derivation::Reasons;
 
 /// Parameters that can have one place.
 #[derive(Clone)]
@@ -75,6 +79,7 @@ pub fn share(
     theory: &Theory,
     process: &LinearProcess,
     graphs: &[ControlFlow],
+    reasons: &mut Reasons<'_>,
 ) -> Option<LinearProcess> {
     let mut with_choice = graphs
         .iter()
@@ -83,8 +88,7 @@ pub fn share(
     with_choice.peek()?;
     let weights = Weights::of(theory, process);
     let parameters = by_variable(process);
-    let mut shared = process.clone();
-    let mut places = Vec::new();
+    let mut allocations = Vec::new();
     for graph in with_choice {
         theory.prover.budget().poll().ok()?;
         let ranges = live_ranges(process, graph);
@@ -95,18 +99,132 @@ pub fn share(
         let mut classes = coloured(namesakes, |_, _| true);
         classes.retain(|class| class.members.len() > 1);
         if !classes.is_empty() {
-            drop_dead_assignments(&mut shared, graph, &ranges, &classes);
-        }
-        for class in classes {
-            let is_needed_at_start =
-                |member: &&&Parameter| ranges[&member.var].states.contains(&graph.initial());
-            let first = class.members.iter().find(is_needed_at_start);
-            let initial = first.unwrap_or(&class.members[0]).initial.clone();
-            places.push((class.members, initial));
+            allocations.push(Allocation {
+                graph,
+                ranges,
+                classes,
+            });
         }
     }
-    places.first()?;
-    Some(with_places(theory, shared, &places))
+    allocations.first()?;
+
+    let mut names = ParameterNames::beside(
+        &process.header,
+        allocations.iter().flat_map(Allocation::members),
+    );
+    let mut shared = process.clone();
+    let mut places = FxHashMap::default();
+    let mut renaming = theory.rewriter().substitution([]);
+    for allocation in &allocations {
+        allocation.drop_dead_assignments(&mut shared, reasons);
+        for class in &allocation.classes {
+            let place = allocation.place(theory, class, &mut names);
+            renaming.extend(
+                class
+                    .members
+                    .iter()
+                    .map(|member| (member.var.clone(), place.var.term())),
+            );
+            reasons.give(|| {
+                class
+                    .members
+                    .iter()
+                    .map(|member| allocation.restatement(member, &place))
+            });
+            places.insert(&class.members[0].var, place);
+        }
+    }
+    for parameter in &mut shared.header.parameters {
+        if let Some(place) = places.remove(&parameter.var) {
+            *parameter = place;
+        }
+    }
+    for summand in &mut shared.summands {
+        *summand = summand.renamed(&renaming);
+    }
+    // That leaves the idle predicates.
+    shared.substitute(&renaming);
+    shared.retain_parameters(|var| renaming.get(var).is_none());
+    Some(shared)
+}
+
+/// The classes of several parameters in one graph.
+struct Allocation<'a> {
+    graph: &'a ControlFlow,
+    ranges: BTreeMap<Var, LiveRange>,
+    classes: Vec<Class<'a>>,
+}
+
+impl<'a> Allocation<'a> {
+    fn members(&self) -> impl Iterator<Item = &'a Parameter> {
+        self.classes
+            .iter()
+            .flat_map(|class| class.members.iter().copied())
+    }
+
+    /// One to a member of a class would overwrite a live value. One to another parameter might be
+    /// computed from a place that now holds something else, unless it is a constant.
+    fn drop_dead_assignments(&self, process: &mut LinearProcess, reasons: &mut Reasons<'_>) {
+        let members = BTreeSet::from_iter(self.members().map(|member| &member.var));
+        for position in &self.graph.summands {
+            let summand = &mut process.summands[*position];
+            let goes = |(var, value): &(&Var, &Term)| {
+                let is_dead = |range: &LiveRange| !range.after.contains(position);
+                self.ranges.get(var).is_some_and(is_dead)
+                    && (members.contains(var) || !value.is_value())
+            };
+            let parameters = Vec::from_iter(
+                summand
+                    .next
+                    .updates()
+                    .filter(goes)
+                    .map(|(var, _)| var.clone()),
+            );
+            for var in &parameters {
+                summand.next.unassign(var);
+            }
+            let summand = summand.provenance.id;
+            reasons.give(|| {
+                (!parameters.is_empty()).then_some(Reason::DeadAssignments {
+                    parameters,
+                    summand,
+                })
+            });
+        }
+    }
+
+    /// It starts with the value of the member that is live at the start, if one is.
+    fn place(&self, theory: &Theory, class: &Class, names: &mut ParameterNames) -> Parameter {
+        let members = &class.members;
+        let is_live_at_start = |member: &&&Parameter| {
+            self.ranges[&member.var]
+                .states
+                .contains(&self.graph.initial())
+        };
+        let starting = members.iter().find(is_live_at_start).unwrap_or(&members[0]);
+        let stem = joint_stem(members);
+        Parameter {
+            var: theory
+                .variables()
+                .renamed(&members[0].var, names.claim(&stem, members[0])),
+            initial: starting.initial.clone(),
+            stem,
+            is_generated: members.iter().all(|member| member.is_generated),
+            ..members[0].clone()
+        }
+    }
+
+    fn restatement(&self, member: &Parameter, place: &Parameter) -> Reason {
+        let live = self.ranges[&member.var]
+            .states
+            .iter()
+            .map(|state| state.index());
+        Reason::Restated {
+            old: member.var.term(),
+            new: place.var.term(),
+            place: describe(self.graph.states.values().as_slice(), &live.collect()),
+        }
+    }
 }
 
 fn by_variable(process: &LinearProcess) -> FxHashMap<&Var, &Parameter> {
@@ -147,69 +265,4 @@ fn coloured<'a>(
         }
     }
     larger
-}
-
-/// One to a member of a class would overwrite a live value. One to another parameter might be
-/// computed from a place that now holds something else, unless it is a constant.
-fn drop_dead_assignments(
-    process: &mut LinearProcess,
-    graph: &ControlFlow,
-    ranges: &BTreeMap<Var, LiveRange>,
-    classes: &[Class],
-) {
-    let members = classes.iter().flat_map(|class| &class.members);
-    let members = BTreeSet::from_iter(members.map(|member| &member.var));
-    for position in &graph.summands {
-        if let Next::Again(updates) = &mut process.summands[*position].next {
-            updates.retain(|var, value| {
-                let is_dead = |range: &LiveRange| !range.after.contains(position);
-                !ranges.get(var).is_some_and(is_dead) || value.is_value() && !members.contains(var)
-            });
-        }
-    }
-}
-
-/// Each place stands where its first member did, and starts with the given value.
-fn with_places(
-    theory: &Theory,
-    mut process: LinearProcess,
-    places: &[(Vec<&Parameter>, Term)],
-) -> LinearProcess {
-    let mut names = names::ParameterNames::beside(
-        &process.header,
-        places
-            .iter()
-            .flat_map(|(members, _)| members.iter().copied()),
-    );
-    let mut renaming = theory.rewriter().substitution([]);
-    let mut replacements = FxHashMap::default();
-    for (members, initial) in places {
-        let stem = names::joint_stem(members);
-        let name = names.claim(&stem, members[0]);
-        let var = theory.variables().renamed(&members[0].var, name);
-        renaming.extend(
-            members
-                .iter()
-                .map(|member| (member.var.clone(), var.term())),
-        );
-        let place = Parameter {
-            var,
-            initial: initial.clone(),
-            stem,
-            is_generated: members.iter().all(|member| member.is_generated),
-            ..members[0].clone()
-        };
-        replacements.insert(members[0].var.clone(), place);
-    }
-    for parameter in &mut process.header.parameters {
-        if let Some(place) = replacements.remove(&parameter.var) {
-            *parameter = place;
-        }
-    }
-    for summand in &mut process.summands {
-        *summand = summand.renamed(&renaming);
-    }
-    process.substitute(&renaming);
-    process.retain_parameters(|var| renaming.get(var).is_none());
-    process
 }

@@ -7,6 +7,10 @@ use tmcrl_syntax::{Expr, ExprKind, Relation};
 use tmcrl_term::logic::{Constants, Linear, Node, Sort, Term, ValueSet};
 
 use super::Quoter;
+use super::cases::{Bound, bound_by_cases};
+
+/// Each pair of them is tried, and a longer conjunction is no easier to read for one `if`.
+const MAX_PAIRED_CONJUNCTS: usize = 8;
 
 /// `left` relates to `right` as `signs` to zero.
 struct Sides {
@@ -44,6 +48,16 @@ pub fn connect(parts: Vec<Expr>, is_and: bool) -> Expr {
     }
 }
 
+impl From<Bound> for Sides {
+    fn from(bound: Bound) -> Self {
+        Self {
+            left: bound.subject.term(),
+            signs: bound.signs,
+            right: bound.limit,
+        }
+    }
+}
+
 impl Sides {
     fn is_bound(&self, side: Ordering) -> bool {
         self.signs.and(Signs::UNEQUAL) == Signs::only(side)
@@ -61,7 +75,7 @@ impl Sides {
 impl Quoter<'_> {
     pub(super) fn condition(&mut self, condition: &Term) -> Expr {
         match condition.node() {
-            Node::Or(parts) => {
+            Node::Or(parts) if bound_by_cases(condition, &self.subjects).is_none() => {
                 let (equations, others) = self.boolean_equations(parts, false);
                 connect([self.terms(&others), equations].concat(), false)
             }
@@ -118,11 +132,12 @@ impl Quoter<'_> {
 
     fn conjunction(&mut self, parts: &[Term]) -> Expr {
         let (equations, parts) = self.boolean_equations(parts, true);
+        let parts = self.with_cases_together(parts);
         let sides = |part: &Term| {
             if let Node::Compare(sum, signs) = part.node() {
                 Some(self.sides(sum, *signs))
             } else {
-                None
+                bound_by_cases(part, &self.subjects).map(Sides::from)
             }
         };
         let mut pending: Vec<(&Term, Option<Sides>)> =
@@ -181,6 +196,29 @@ impl Quoter<'_> {
             });
         }
         connect([quoted, equations].concat(), true)
+    }
+
+    /// Joins each disjunction to a literal with which it makes a bound by cases, as
+    /// `x >= 1 && (!p || x >= 10)` does.
+    fn with_cases_together(&self, mut parts: Vec<Term>) -> Vec<Term> {
+        if parts.len() > MAX_PAIRED_CONJUNCTS {
+            return parts;
+        }
+        for compound in 0..parts.len() {
+            let is_bound = |condition: &Term| bound_by_cases(condition, &self.subjects).is_some();
+            if parts[compound].is_literal() || is_bound(&parts[compound]) {
+                continue;
+            }
+            let is_partner = |other: &Term| {
+                matches!(other.node(), Node::Compare(..)) && is_bound(&other.and(&parts[compound]))
+            };
+            if let Some(partner) = parts.iter().position(is_partner) {
+                parts[compound] = parts[compound].and(&parts[partner]);
+                parts[partner] = Term::truth(true);
+            }
+        }
+        parts.retain(|part| !part.is_true());
+        parts
     }
 
     /// A subject alone on the left if there is one, and otherwise no negative term on either side.

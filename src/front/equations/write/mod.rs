@@ -1,6 +1,7 @@
 //! From terms, linear processes, derivations and evidence back to what a reader would have written.
 
 mod arithmetic;
+mod cases;
 mod classic;
 mod condition;
 mod derivation;

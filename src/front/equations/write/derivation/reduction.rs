@@ -108,6 +108,20 @@ impl Context<'_> {
                     );
                     blocks.push(Block::Paragraph(subject));
                 }
+                Reason::DeadAssignments {
+                    parameters: vars,
+                    summand,
+                } => {
+                    let label = self.names.label(before, *summand);
+                    let predicates = ["is", "are"].map(|verb| {
+                        format!("{verb} dead after summand {label}, and no longer assigned there.")
+                    });
+                    blocks.push(Block::Paragraph(parameters(
+                        &mut quoter,
+                        vars,
+                        predicates.each_ref().map(String::as_str),
+                    )));
+                }
                 Reason::Joined(summands) => {
                     let members = self.names.labels(before, summands.iter().copied());
                     let joined = summands
