@@ -132,8 +132,13 @@ pub const COMPONENT_INVARIANT: AnalysisEffort = AnalysisEffort {
 /// The bounds that widening tries to keep in one cell. Each costs a question in every round.
 pub const MAX_THRESHOLDS: usize = 48;
 
-/// The states of the core that guide a refinement. Each is asked about every literal that may go.
-pub const MAX_GUIDING_STATES: u64 = 500;
+/// The values of the variables of one summand, in a process whose states the core is asked for. Its
+/// search bounds the states that it stores, and not the steps that it tries.
+pub const MAX_GUIDED_CHOICES: u64 = 4_096;
+
+/// The bits of a coefficient in a set that is cut out. Going back through a loop that scales a
+/// value makes them longer each time, and the prover slower without counting more work.
+pub const MAX_EXCLUDED_BITS: u64 = 48;
 
 /// The sets of states that are cut out for one time deadlock. Going backwards through unbounded
 /// data need not end, and a reader has no use for an invariant of more cases.

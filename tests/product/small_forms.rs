@@ -205,6 +205,21 @@ fn the_states_of_the_core_guide_a_refinement() {
 }
 
 #[test]
+fn a_refinement_gives_up_where_coefficients_grow() {
+    for rate in ["param r: Real  assume 1 < r < 3", "param r: Real = 3"] {
+        let text = format!(
+            "{rate}  act a, b: Real
+            proc P(t: Time, h: Real, g: Real) =
+                   sum(u: Time, a(h)@u . P(u, h + r * (u - t) - 2, g / 2 + h / 3)
+                         <| t + 1 <= u <= t + 2 && h + g < 1000 |> delta@0)
+                 + b(g)@(t + 3) . P(t + 3, g, h - 1) <| g > h + 500 |> delta@0 + delta@(t + 2)
+            init P(0, 1, 2)"
+        );
+        assert_eq!(linearise(&parse(&text, &[])).deadlocks(), 1);
+    }
+}
+
+#[test]
 fn a_bound_by_cases_keeps_its_if() {
     let bounds = [
         "if(p, 10, 0) <= x <= if(p, 11, 1)",

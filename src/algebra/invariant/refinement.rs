@@ -8,14 +8,15 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use tmcrl_base::number::Scalar;
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Invariant, Partition, System};
 use tmcrl_process::linear::{Idling, LinearProcess, Summand};
-use tmcrl_term::logic::{Prover, Term, Var, simplify};
+use tmcrl_term::logic::{Node, Prover, Term, Var, simplify};
 
 use super::successors::Branch;
 use super::{branches, is_inductive};
-use crate::effort::{MAX_EXCLUDED_CUBES, MAX_IMAGE_CUBES, REFINEMENT_WORK};
+use crate::effort::{MAX_EXCLUDED_BITS, MAX_EXCLUDED_CUBES, MAX_IMAGE_CUBES, REFINEMENT_WORK};
 
 /// Gives some reachable states of a process, over its parameters and the given `now`.
 pub type Guide = Box<dyn Fn(&LinearProcess, &Var) -> Vec<Term>>;
@@ -110,6 +111,17 @@ fn stopped_by(
             .then(|| prover.project(&bound, &waits.and(&is_alone)))
     };
     states.cells.iter().map(in_cell).collect()
+}
+
+/// True in place of a comparison that would make the search ever slower. That only cuts out more.
+fn tamed(literal: &Term) -> Term {
+    let is_wild = |scalar: &Scalar| scalar.degree() > 1 || scalar.bits() > MAX_EXCLUDED_BITS;
+    match literal.node() {
+        Node::Compare(sum, _) if sum.scalars().any(is_wild) || literal.is_runaway() => {
+            Term::truth(true)
+        }
+        _ => literal.clone(),
+    }
 }
 
 /// The search backwards through the cells of an invariant.
@@ -223,9 +235,10 @@ impl<'a> Backward<'a> {
     fn cubes(&self, cell: usize, condition: &Term) -> Option<Vec<Cube>> {
         let facts = &self.states.cells[cell].facts;
         let refutes = |case: &Term| self.prover.refutes(&case.and(facts));
-        let cubes = self
-            .prover
-            .cubes(&simplify(condition, &refutes), MAX_IMAGE_CUBES)?;
+        let cubes = self.prover.cubes(
+            &simplify(&condition.map_literals(&mut tamed), &refutes),
+            MAX_IMAGE_CUBES,
+        )?;
         let possible = cubes.into_iter().filter(|literals| !refutes(literals));
         Some(possible.map(|literals| Cube { cell, literals }).collect())
     }

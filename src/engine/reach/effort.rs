@@ -30,3 +30,10 @@ pub const SMALL_PLANT: usize = 1_000;
 /// symbolic state of the plant, and some for a start.
 pub const ZONES_PER_STATE: u64 = 8;
 pub const SPARE_ZONES: u64 = 1_000;
+
+/// The zones that are given as a sample of the reachable states. Whoever asks compares each with
+/// many conditions.
+pub const FIRST_ZONES: u64 = 500;
+
+/// The same for polyhedra, whose faces and coefficients can grow with every step.
+pub const FIRST_POLYHEDRA: u64 = 24;

@@ -6,12 +6,13 @@ use tmcrl_term::logic::{Prover, Term};
 
 use super::dead_ends;
 use super::domain::Domain;
+use super::effort::{FIRST_POLYHEDRA, FIRST_ZONES};
 use super::engine::{Engine, Task};
 use super::monitor::SearchMonitor;
 use super::search::NodeId;
 use super::space::{OwnedState, Space};
 use super::symbolic::{Purpose, SearchDomain, StepGraph, SymbolicSearch};
-use super::{Abort, Exploration, Graph, GraphNode, Limits, Precision, Stop};
+use super::{Abort, Exploration, Graph, GraphNode, Limits, Method, Precision, Stop};
 
 /// Counts the states, and gives their graph too if it `keeps_graph`.
 pub fn explore(
@@ -40,11 +41,17 @@ pub(super) fn explore_within(
     keep.explore(model, prover, precision, monitor)
 }
 
-/// The states that a search finds before it has stored `most`, each as a condition on the model's
-/// variables. Together they can do no more and no less than the states that they stand for.
-pub fn first_states(model: &Model, prover: &Prover, most: u64) -> Vec<Term> {
-    let limits = Limits::from(prover.budget().clone()).with_states(most);
-    let found = explore(model, prover, Precision::Bisimulation, true, &limits);
+/// The states that a short search finds, each as a condition on the model's variables. Together
+/// they can do no more and no less than the states that they stand for.
+pub fn first_states(model: &Model, prover: &Prover) -> Vec<Term> {
+    let search = |most: u64| {
+        let limits = Limits::from(prover.budget().clone()).with_states(most);
+        explore(model, prover, Precision::Bisimulation, true, &limits)
+    };
+    let mut found = search(FIRST_POLYHEDRA);
+    if found.stop.is_some() && found.method == Method::Zones {
+        found = search(FIRST_ZONES);
+    }
     let condition = |node: GraphNode| {
         let slots = model.slot_values(&node.slots);
         let tests = slots
