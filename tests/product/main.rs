@@ -12,6 +12,7 @@ mod conversion;
 mod cores;
 mod crossings;
 mod data_faults;
+mod derivations;
 mod empty_verdicts;
 mod encodings;
 mod fuzzed;

@@ -185,8 +185,12 @@ pub fn obligations(folder: &Path, obligations: &[Obligation]) -> Result<(), Fail
     };
     prepare().map_err(|cause| unwritable(folder, &cause))?;
     (1..).zip(obligations).try_for_each(|(number, obligation)| {
-        let words: String = obligation
-            .topic
+        let step = obligation
+            .step
+            .iter()
+            .flat_map(|step| step.split(" (").next());
+        let words: String = Vec::from_iter(step.chain([obligation.topic.as_str()]))
+            .join(" ")
             .chars()
             .take(100)
             .map(|c| {
