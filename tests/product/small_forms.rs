@@ -152,6 +152,36 @@ fn a_point_in_time_does_not_share_with_a_duration() {
 }
 
 #[test]
+fn a_parameter_is_live_where_it_keeps_a_summand_from_firing() {
+    // After `c`, only `x == 0` rules out `d`, and `y` is more than 5.
+    let text = "act a, b, c, e: Nat  d  back: Nat # Bool
+        proc P(s: Nat, f: Bool, g: Bool, x: Nat, y: Nat) =
+               sum(n: Nat, a(n) . P(1, true, g, n, y) <| s == 0 && 5 <= n <= 6 |> delta)
+             + sum(n: Nat, b(n) . P(2, false, g, n, y) <| s == 0 && 5 <= n <= 6 |> delta)
+             + sum(n: Nat, c(n) . P(1, false, g, 0, n) <| s == 0 && 7 <= n <= 8 |> delta)
+             + d . P(s, f, true, x, y) <| s != 0 && !g && x > 5 |> delta
+             + e(y) . P(0, false, false, x, y) <| s == 1 && !f |> delta
+             + back(s, f) . P(0, false, false, x, y) <| g |> delta
+        init P(0, false, false, 0, 0)";
+    let linear = proved(text, &[]);
+    assert_eq!(linear.parameters(), ["s", "f", "g", "x", "y"]);
+}
+
+#[test]
+fn a_summand_that_writes_one_parameter_spares_another_that_it_passes() {
+    // No state has both live, but `c` writes `x` also on the way to a state that reads `y`.
+    let text = "act a, b, c, e: Nat
+        proc P(s: Nat, g: Bool, x: Nat, y: Nat) =
+               a(0) . P(1, false, x, y) <| s == 0 |> delta
+             + sum(n: Nat, b(n) . P(2, false, x, n) <| s == 0 && n < 2 |> delta)
+             + sum(n: Nat, c(n) . P(s, true, n, y) <| s != 0 && !g && n < 2 |> delta)
+             + e(x) . P(0, false, x, y) <| s == 1 && g |> delta
+             + e(y) . P(0, false, x, y) <| s == 2 && g |> delta
+        init P(0, false, 0, 0)";
+    assert_eq!(proved(text, &[]).parameters(), ["s", "g", "x", "y"]);
+}
+
+#[test]
 fn only_what_follows_an_index_is_joined() {
     let choice = |body: &str| proved(&format!("act a: Nat # Nat  proc P = {body}  init P"), &[]);
     let grid = String::from_iter((0..9).map(|n| format!("a({}, {}) . P + ", n / 3, n % 3)));

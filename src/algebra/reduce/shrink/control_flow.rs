@@ -32,7 +32,8 @@ pub struct Edge {
     pub source: StateId,
     /// Its position in the process.
     pub summand: usize,
-    /// `None` if the summand does not call the process again.
+    /// `None` if the summand does not call the process again, or only in a state that the invariant
+    /// rules out.
     pub target: Option<StateId>,
 }
 
@@ -178,10 +179,11 @@ impl<'a> Explorer<'a> {
                 if let Next::Again(updates) = &summand.next {
                     self.spend(key.len() as u64)?;
                     let next = successor(&graph.control, &key, updates);
-                    if !found.contains(&next) && !self.is_allowed(&graph.control, &next) {
-                        continue;
+                    // Otherwise data keep the summand from firing here. Its edge stays, so that they are
+                    // live and go on doing so.
+                    if found.contains(&next) || self.is_allowed(&graph.control, &next) {
+                        target = Some(StateId::new(found.insert_full(next).0));
                     }
-                    target = Some(StateId::new(found.insert_full(next).0));
                 }
                 graph.edges.push(Edge {
                     source,
