@@ -148,11 +148,13 @@ fn prove_invariants(
 ) -> Result<(), Refusal> {
     let theory = requested.lineariser.theory.clone();
     for claim in invariants {
-        let mut verdict = claims::decide(&theory, claim, &[])?;
+        let mut proofs = claims::Proofs::new(&theory.spec, false, theory.prover.budget());
+        let used = proofs.used_by(claim, &mut Vec::new())?;
+        let mut verdict = claims::decide(&theory, claim, &used)?;
         if verdict.holds() {
             let mut flat = expanded.clone();
             reduce::flatten(&mut Normaliser::new(&theory), &mut flat)?;
-            verdict = claims::holds_throughout(requested, &flat, claim);
+            verdict = claims::holds_throughout(requested, &flat, claim, &used)?;
         }
         if !verdict.holds() {
             return Err(Refusal::Invariant(claim.name.clone(), verdict));

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_process::linear::{Check, LinearProcess};
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_process::{
     self as spec, Claim, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion,
     Spec, Theory,
@@ -49,6 +49,25 @@ impl Requested {
         times: Times,
         faults: Faults,
     ) -> Result<Self, Error> {
+        Self::new(theory, request, &[], times, faults)
+    }
+
+    /// With the `others` watched as well, but not assumed.
+    pub fn watching(
+        theory: &Rc<Theory>,
+        request: &Request<'_>,
+        others: &[&Claim],
+    ) -> Result<Self, Error> {
+        Self::new(theory, request, others, Times::Kept, Faults::Ignored)
+    }
+
+    fn new(
+        theory: &Rc<Theory>,
+        request: &Request<'_>,
+        others: &[&Claim],
+        times: Times,
+        faults: Faults,
+    ) -> Result<Self, Error> {
         let spec = &theory.spec;
         let process = match request.process {
             Some(id) => &open_call(spec, id),
@@ -83,9 +102,7 @@ impl Requested {
             else {
                 continue;
             };
-            lowering
-                .watched
-                .push((*process, condition, Check::Violation(claim.span)));
+
             if request.process == Some(*process) {
                 let start = if request.starts_at_any_time {
                     theory.start_time.term()
@@ -95,7 +112,9 @@ impl Requested {
                 lowering.scope.values.insert(*now, start);
                 assumed.push(theory.term(condition, &mut lowering.scope)?);
             }
-            lowering.scope.values.insert(*now, theory.now.term());
+        }
+        for claim in request.invariants.iter().chain(others) {
+            lowering.watch(claim);
         }
         lowering.pairwise = outermost_merge(spec, process).filter(|_| request.is_pairwise);
         let mut root = lowering.system(&name, process)?;

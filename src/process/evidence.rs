@@ -1,18 +1,19 @@
-//! What the verdict on an `equal` or `invariant` claim rests on.
+//! What the verdict on an `equal`, `invariant` or `lemma` claim rests on.
 
 use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_term::inductive::{Conjecture, Flaw, Lemma};
 use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::DataFault;
 
-use crate::MultiAction;
 use crate::derivation::Rewrite;
 use crate::linear::{Generated, Label, LinearProcess, Summand};
+use crate::{MultiAction, ProcessId};
 
 /// A claim holds by one proof for each of its equations, or by one for all of them together.
 pub type Verdict = tmcrl_base::Verdict<Vec<Proof>, Box<Witness>, Unproved>;
 
 /// The linear processes that a claim came down to.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct LinearClaim {
     pub generated: Generated,
     /// One process for an invariant, and the left and the right side for an equation.
@@ -21,6 +22,16 @@ pub struct LinearClaim {
     pub parameters: Vec<Var>,
     /// The variables of the claim.
     pub open: Vec<Var>,
+    /// The rules of the maps that take a sort of one side to a sort of the other.
+    pub conversions: Vec<(Term, Term)>,
+}
+
+/// A summand of one of those, counted from 1 without the checks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SummandNumber {
+    /// 0 for the left.
+    pub side: usize,
+    pub number: usize,
 }
 
 #[derive(Clone)]
@@ -41,6 +52,12 @@ pub enum Method {
     /// A set of states that holds the start and that no step leaves: an inductive invariant of
     /// one process, or a bisimulation between two.
     Induction(Box<LinearClaim>, Vec<Region>),
+    /// A fact about data that later proofs rest on.
+    Lemma(Lemma),
+    /// A fact about all values of these variables follows by rewriting, cases and those lemmas.
+    Cases(Vec<Var>, Term),
+    /// The invariant of this name holds throughout the process, or that side, and is assumed.
+    Invariant(String, Option<usize>),
 }
 
 #[derive(Clone)]
@@ -59,6 +76,8 @@ pub struct Region {
 #[derive(Clone)]
 pub struct Transition {
     pub action: MultiAction,
+    /// That of the move, and that of its answer if the game goes on.
+    pub summands: Vec<SummandNumber>,
     /// The position of a region, or `None` for termination.
     pub target: Option<usize>,
 }
@@ -86,6 +105,8 @@ pub struct TimedAction {
 /// What is wrong at the end of a witness's trace.
 #[derive(Clone)]
 pub enum Failure {
+    /// The fact of a lemma is false.
+    FalseFact,
     /// The condition is false for these values of the parameters that it reads.
     Violation(Vec<(Var, Term)>),
     /// One side can do what the other cannot.
@@ -114,6 +135,9 @@ pub struct Unproved {
     /// Counted from 1, if the claim has several and this is about one of them.
     pub equation: Option<usize>,
     pub reason: Reason,
+    pub claim: String,
+    /// Those that it names after `using`, and that could not be shown to hold where it starts.
+    pub unused_invariants: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -132,6 +156,7 @@ pub enum Reason {
     /// The search for a relation used up its effort.
     OutOfEffort,
     Obligation(Box<Obligation>),
+    Lemma(Box<OpenLemma>),
     /// This run reaches a term without a value.
     FaultReached(DataFault, Box<Witness>),
     /// It could not be ruled out that some run does.
@@ -143,10 +168,16 @@ pub enum Reason {
 pub struct Obligation {
     pub claim: LinearClaim,
     pub goal: Goal,
-    /// The states in which it is open.
+    /// The sets of states that were tried. The goal is open in the last.
+    pub relation: Vec<Term>,
+    /// The states of that set in which it is open.
     pub place: Term,
-    /// A term beyond the decision procedures, which may be to blame.
-    pub obstacle: Option<Term>,
+    /// The one whose step the goal is about.
+    pub summand: Option<(SummandNumber, Summand)>,
+    pub obstacle: Option<Obstacle>,
+    /// What was last known in the control state of the start.
+    pub at_start: Option<Term>,
+    pub suggestion: Option<Suggestion>,
 }
 
 /// A side is 0 for the left.
@@ -160,8 +191,54 @@ pub enum Goal {
     /// The other side matches this one's action.
     MatchAction {
         side: usize,
-        action: MultiAction,
     },
+    /// This holds of the parameters after the step.
+    Keep(Term),
+    /// This term, which the step stores, is not stuck.
+    HaveValue(Term),
+}
+
+/// A fact about data that could be neither proved nor refuted.
+#[derive(Clone)]
+pub struct OpenLemma {
+    pub vars: Vec<Var>,
+    pub obstacle: Option<Obstacle>,
+    pub suggestion: Option<Suggestion>,
+}
+
+/// What may be to blame that a goal is open.
+#[derive(Clone)]
+pub enum Obstacle {
+    /// A term beyond the decision procedures.
+    Arithmetic(Term),
+    /// A call that no rule rewrites.
+    Stuck(Term),
+    Rules(Flaw),
+}
+
+/// Claims that a user can add.
+#[derive(Clone)]
+pub enum Suggestion {
+    /// With these, the claim is proved.
+    Lemmas(Vec<Conjecture>),
+    /// With this, the open step is.
+    FirstLemma(Conjecture),
+    /// An equation between two processes, or an invariant of one, over variables for their formals.
+    Claim {
+        calls: Vec<(ProcessId, Vec<Var>)>,
+        condition: Term,
+    },
+}
+
+impl Ability {
+    pub fn label(&self) -> Option<&Label> {
+        match self {
+            Self::Idle => None,
+            Self::Act(label) | Self::ActAndTerminate(label) | Self::ActAndContinue(label) => {
+                Some(label)
+            }
+        }
+    }
 }
 
 impl Unproved {
@@ -177,6 +254,8 @@ impl From<Reason> for Unproved {
         Self {
             equation: None,
             reason,
+            claim: String::new(),
+            unused_invariants: Vec::new(),
         }
     }
 }

@@ -3,12 +3,14 @@
 use serde_json::Value;
 use tmcrl_base::Verdict;
 use tmcrl_front::equations::write;
+use tmcrl_front::equations::write::document::{Block, Prose};
+use tmcrl_front::prose;
 
 use crate::compare::Compared;
 use crate::picture::{Picture, Timeline};
 use crate::query::Finding;
 use crate::text::verdict_word;
-use crate::{json, text};
+use crate::{proof, text};
 
 #[derive(Clone, Debug)]
 pub enum Evidence {
@@ -34,7 +36,7 @@ impl Evidence {
         let finding = match self {
             Self::Proof(write::Verdict::Holds(_)) => return Verdict::Holds(()),
             Self::Proof(write::Verdict::Fails(witness)) => return Verdict::Fails(&witness.reason),
-            Self::Proof(write::Verdict::Unknown(reason)) => return Verdict::Unknown(reason),
+            Self::Proof(write::Verdict::Unknown(open)) => return Verdict::Unknown(&open.reason),
             Self::Search(finding) => finding,
             Self::Comparison(compared) => &compared.finding,
         };
@@ -64,7 +66,7 @@ impl Evidence {
     /// What stands below the headline; `with_equations` adds those that a proof is about.
     pub fn details(&self, with_equations: bool) -> String {
         match self {
-            Self::Proof(verdict) => text::evidence(verdict, with_equations),
+            Self::Proof(verdict) => proof::text(verdict, with_equations),
             Self::Search(finding) => finding.details(),
             Self::Comparison(compared) => compared.details(),
         }
@@ -75,9 +77,19 @@ impl Evidence {
         format!("{name}: {}\n{details}", self.headline())
     }
 
+    /// The same as a part of a document, with the `statement` of the claim below its heading.
+    pub fn blocks(&self, name: &str, statement: &[Block], with_equations: bool) -> Vec<Block> {
+        let heading: Prose = prose![name, ": ", self.headline()];
+        let evidence = match self {
+            Self::Proof(verdict) => proof::blocks(verdict, with_equations),
+            _ => proof::as_lines(&self.details(with_equations)),
+        };
+        [&[Block::Heading(heading)], statement, &evidence].concat()
+    }
+
     pub fn json(&self, name: &str) -> Value {
         match self {
-            Self::Proof(verdict) => json::claim(name, verdict),
+            Self::Proof(verdict) => proof::json(name, verdict),
             Self::Search(finding) => finding.json(name),
             Self::Comparison(compared) => compared.json(name),
         }

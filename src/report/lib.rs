@@ -13,6 +13,7 @@ pub mod linear;
 pub mod measure;
 pub mod page;
 pub mod picture;
+mod proof;
 pub mod query;
 pub mod search;
 pub mod simulation;

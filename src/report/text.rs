@@ -1,7 +1,7 @@
 //! Results for a person to read.
 
 use tmcrl_base::source::counted;
-use tmcrl_front::equations::write::{Derivation, Linearised, ProofStep, Verdict, Witness};
+use tmcrl_front::equations::write::{Derivation, Linearised};
 
 /// A longer invariant is shown in the derivation only.
 const MAX_INVARIANT_LINES: usize = 8;
@@ -22,7 +22,7 @@ pub fn indented(text: &str, indent: &str) -> String {
 }
 
 /// Breaks a long term before an operator that joins its parts.
-fn wrapped(text: &str) -> String {
+pub(crate) fn wrapped(text: &str) -> String {
     let mut lines = vec![String::new()];
     let mut rest = text;
     while !rest.is_empty() {
@@ -122,60 +122,4 @@ pub fn preamble(result: &Linearised) -> String {
 /// As comments, so that the output still reads back.
 pub fn derivation(derivation: &Derivation) -> String {
     indented(&crate::document::text(&derivation.document()), "% ") + "\n"
-}
-
-/// The proof, the witness, or the reason why there is neither.
-pub fn evidence(verdict: &Verdict, with_equations: bool) -> String {
-    match verdict {
-        Verdict::Holds(steps) => (1..)
-            .zip(steps)
-            .map(|(number, step)| proof_step(number, step, with_equations))
-            .collect(),
-        Verdict::Fails(found) => witness(found),
-        Verdict::Unknown(reason) => reason.clone(),
-    }
-}
-
-pub fn proof_lines(step: &ProofStep) -> String {
-    step.lines.iter().map(|line| wrapped(line) + "\n").collect()
-}
-
-fn proof_step(number: usize, step: &ProofStep, with_equations: bool) -> String {
-    let lines = proof_lines(step);
-    let equations = if with_equations {
-        step.equations.as_str()
-    } else {
-        ""
-    };
-    format!(
-        "{number}. {}: {}\n{}",
-        step.rule,
-        step.summary,
-        indented(&(lines + equations), "     ")
-    )
-}
-
-fn witness(
-    Witness {
-        values,
-        trace,
-        reason,
-        summand,
-    }: &Witness,
-) -> String {
-    let mut text = format!("{reason}\n");
-    if !values.is_empty() {
-        text += &format!("values: {}\n", assignments(values));
-    }
-    if !trace.is_empty() {
-        let width = trace.iter().map(|step| step.time.len()).max().unwrap_or(0);
-        text += "trace:\n";
-        for step in trace {
-            text += &format!("  {:>width$}  {}\n", step.time, step.action);
-        }
-    }
-    if let Some(summand) = summand {
-        text += &format!("last summand: {}\n", wrapped(summand));
-    }
-    text
 }

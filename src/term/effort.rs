@@ -6,6 +6,8 @@
 pub const MAX_REWRITES: usize = 1_000_000;
 /// Rules applied to an open term, which is rewritten only in the hope of a shorter one.
 pub const MAX_OPEN_REWRITES: usize = 1_000;
+/// Rules applied to a term that a proof has made up, which need not have a normal form.
+pub const MAX_BRIEF_REWRITES: usize = 2_000;
 /// Terms in one store, which then takes some gigabytes.
 pub const MAX_STORED_TERMS: usize = 100_000_000;
 /// Reading the clock takes about as long as one rewrite.
@@ -43,6 +45,41 @@ pub const MAX_SAMPLES_PER_ROUND: usize = 2;
 pub const MAX_TRIAL_DEPTH: u32 = 3;
 /// Values tried for a variable that only rewrite rules know anything of.
 pub const MAX_DATA_TRIALS: usize = 16;
+
+// Proofs about data types.
+
+/// Compositions of the recursive calls of one group of functions, which can be exponentially many.
+pub const MAX_CALL_GRAPHS: usize = 2_000;
+/// Steps towards the normal form of one open term.
+pub const MAX_UNFOLDINGS: usize = 4_000;
+/// Symbols in the condition of one case. Rules with `if` can double them at each step.
+pub const MAX_CASE_SIZE: u32 = 4_000;
+/// The work of one refutation by cases. Recursion on a number would unfold for ever.
+pub const MAX_CASE_WORK: u64 = 100_000;
+/// Splits on the way to one case.
+pub const MAX_NESTED_SPLITS: usize = 8;
+/// Constructors that splits put around a variable. Rules seldom look deeper, and induction does.
+pub const MAX_SPLIT_DEPTH: usize = 3;
+/// Times that lemmas and rules are instantiated for the calls that the time before has brought.
+pub const SATURATION_ROUNDS: usize = 3;
+/// Instances of one lemma in one such round.
+pub const MAX_INSTANCES: usize = 16;
+/// Constructor terms in a case of which the solver is told, pair by pair, that they may differ.
+pub const MAX_COMPARED_CONSTRUCTORS: usize = 12;
+/// Inductions inside each other: a goal, a lemma for one of its cases, and a lemma for that.
+pub const MAX_NESTED_INDUCTIONS: usize = 3;
+/// Variables that are tried for one induction.
+pub const MAX_INDUCTION_VARIABLES: usize = 3;
+/// The work of all inductions for one question.
+pub const MAX_INDUCTION_WORK: u64 = 400_000;
+/// The work of trying a conjecture on small values, before a proof is.
+pub const MAX_TRIAL_WORK: u64 = 12_000;
+/// The same for a lemma that is not proved, of which a user wants to know that it is false.
+pub const MAX_COUNTEREXAMPLE_WORK: u64 = 500_000;
+/// What is charged for the smallest trial.
+pub const WORK_PER_TRIAL: u64 = 100;
+/// Tried for a number that recursion runs on.
+pub const TRIAL_NUMBERS: [i64; 6] = [0, 1, 2, 3, 4, -1];
 
 // Normal forms.
 

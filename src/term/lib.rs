@@ -6,6 +6,7 @@
 
 mod approximation;
 mod effort;
+pub mod inductive;
 pub mod logic;
 pub mod plane;
 pub mod query;

@@ -7,6 +7,8 @@ use num_traits::{Signed, Zero};
 use tmcrl_process::{Expr, ExprKind, LocalId, Sort, Spec};
 use tmcrl_syntax::{Binary, Relation};
 
+use super::rules::Application;
+
 pub type Number = Ratio<i128>;
 
 /// A sum over `Nat` or `Int` is exact only if its condition keeps the variable in this range.
@@ -17,6 +19,7 @@ pub enum Value<'a> {
     Bool(bool),
     Number(Number),
     Constant(&'a str),
+    Term(&'a Application<'a>),
 }
 
 impl<'a> Value<'a> {
@@ -70,6 +73,7 @@ impl fmt::Display for Value<'_> {
             Self::Bool(value) => value.fmt(f),
             Self::Number(value) => value.fmt(f),
             Self::Constant(name) => name.fmt(f),
+            Self::Term(term) => term.fmt(f),
         }
     }
 }
@@ -78,6 +82,8 @@ impl fmt::Display for Value<'_> {
 pub struct Environment<'a> {
     pub spec: &'a Spec,
     pub values: Vec<(LocalId, Value<'a>)>,
+    /// The rewrite rules that are being applied.
+    pub(super) depth: usize,
 }
 
 impl<'a> Environment<'a> {
@@ -85,25 +91,26 @@ impl<'a> Environment<'a> {
         Self {
             spec,
             values: Vec::new(),
+            depth: 0,
         }
     }
 
     pub fn with(&self, local: LocalId, value: Value<'a>) -> Self {
         Self {
-            spec: self.spec,
             values: [self.values.as_slice(), &[(local, value)]].concat(),
+            ..*self
         }
     }
 
     /// The environment of a body with these formals.
     pub fn passing(&self, formals: &[LocalId], arguments: &[Expr]) -> Self {
         Self {
-            spec: self.spec,
             values: formals
                 .iter()
                 .copied()
                 .zip(self.values_of(arguments))
                 .collect(),
+            ..*self
         }
     }
 
@@ -126,13 +133,15 @@ impl<'a> Environment<'a> {
     }
 
     pub fn value(&self, expr: &Expr) -> Value<'a> {
-        let operand = |index: usize| self.value(&expr.arguments[index]);
-        let number = |index: usize| operand(index).number();
-        let mut truths = expr
-            .arguments
-            .iter()
-            .map(|argument| self.value(argument).is_true());
-        match &expr.kind {
+        self.evaluate(expr).expect("the term has a value")
+    }
+
+    /// `None` if it needs a number or a truth value that is stuck, or its rewriting does not end.
+    pub fn evaluate(&self, expr: &Expr) -> Option<Value<'a>> {
+        let operand = |index: usize| self.evaluate(&expr.arguments[index]);
+        let number = |index: usize| operand(index).map(Value::number);
+        let operands = || (0..expr.arguments.len()).map(operand);
+        Some(match &expr.kind {
             ExprKind::Number(value) => {
                 let [numerator, denominator] = [value.numerator(), value.denominator()]
                     .map(|whole| whole.to_i64().expect("the numeral is small").into());
@@ -146,48 +155,57 @@ impl<'a> Environment<'a> {
                     .as_ref()
                     .expect("the parameter is set"),
             ),
-            ExprKind::Function(id) if expr.arguments.is_empty() => {
-                Value::Constant(&self.spec.functions[*id].name)
-            }
+            ExprKind::Function(id) => self.apply(*id, operands().collect::<Option<_>>()?)?,
             ExprKind::Definition(id) => {
                 let definition = &self.spec.definitions[*id];
                 self.passing(&definition.formals, &expr.arguments)
-                    .value(&definition.body)
+                    .evaluate(&definition.body)?
             }
-            ExprKind::Not => Value::Bool(!operand(0).is_true()),
-            ExprKind::And => Value::Bool(truths.all(|truth| truth)),
-            ExprKind::Or => Value::Bool(truths.any(|truth| truth)),
-            ExprKind::If => operand(if operand(0).is_true() { 1 } else { 2 }),
+            ExprKind::Not => Value::Bool(!operand(0)?.is_true()),
+            ExprKind::And | ExprKind::Or => {
+                let decisive = Value::Bool(expr.kind == ExprKind::Or);
+                let mut result = Some(Value::Bool(expr.kind == ExprKind::And));
+                for value in operands() {
+                    if value == Some(decisive) {
+                        return value;
+                    }
+                    result = value.and(result);
+                }
+                result?
+            }
+            ExprKind::If => operand(if operand(0)?.is_true() { 1 } else { 2 })?,
             ExprKind::Compare(relations) => {
-                Value::Bool(relations.iter().enumerate().all(|(index, &relation)| {
-                    relates(relation, operand(index), operand(index + 1))
-                }))
+                let mut holds = true;
+                for (index, &relation) in relations.iter().enumerate() {
+                    holds = holds && relates(relation, operand(index)?, operand(index + 1)?)?;
+                }
+                Value::Bool(holds)
             }
-            ExprKind::Negative => Value::Number(-number(0)),
-            ExprKind::Min => Value::Number(number(0).min(number(1))),
-            ExprKind::Max => Value::Number(number(0).max(number(1))),
-            ExprKind::Abs => Value::Number(number(0).abs()),
+            ExprKind::Negative => Value::Number(-number(0)?),
+            ExprKind::Min => Value::Number(number(0)?.min(number(1)?)),
+            ExprKind::Max => Value::Number(number(0)?.max(number(1)?)),
+            ExprKind::Abs => Value::Number(number(0)?.abs()),
             ExprKind::Binary(Binary::Implies) => {
-                Value::Bool(!operand(0).is_true() || operand(1).is_true())
+                Value::Bool(!operand(0)?.is_true() || operand(1)?.is_true())
             }
             ExprKind::Binary(operator) => Value::Number(
-                calculate(*operator, number(0), number(1))
+                calculate(*operator, number(0)?, number(1)?)
                     .expect("the term does not divide by zero"),
             ),
             other => panic!("the interpreter cannot evaluate {other:?}"),
-        }
+        })
     }
 }
 
-fn relates(relation: Relation, a: Value<'_>, b: Value<'_>) -> bool {
-    match relation {
-        Relation::Equal => a == b,
-        Relation::Unequal => a != b,
+fn relates(relation: Relation, a: Value<'_>, b: Value<'_>) -> Option<bool> {
+    Some(match relation {
+        Relation::Equal => a.equals(b)?,
+        Relation::Unequal => !a.equals(b)?,
         Relation::Less => a < b,
         Relation::AtMost => a <= b,
         Relation::Greater => a > b,
         Relation::AtLeast => a >= b,
-    }
+    })
 }
 
 pub fn calculate(operator: Binary, a: Number, b: Number) -> Option<Number> {

@@ -10,10 +10,11 @@ pub mod data;
 mod generate;
 pub mod nets;
 mod reading;
+pub mod rules;
 pub mod samples;
 pub mod semantics;
 
 pub use automata::{Features, random_automata};
 pub use bisimulation::{SAMPLED, difference};
-pub use generate::{RandomComposition, RandomSpec};
+pub use generate::{RandomComposition, RandomSpec, random_lemmas};
 pub use reading::{load, load_with_multi_actions};

@@ -1,12 +1,14 @@
 //! A claim is about terms that have values. So its verdict stands only if no run from where it
 //! starts meets a fault in the data, which is an invariant to prove like any other.
 
+use tmcrl_process::Claim;
 use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Supply, Term, Var};
 use tmcrl_term::rewriter::{DataFault, FaultKind};
 
 use super::enumeration::meets_no_fault;
+use super::lemma;
 use super::solve::Solver;
 use crate::error::Error;
 use crate::faults;
@@ -31,6 +33,7 @@ pub fn doubts(
     lineariser: &mut Lineariser,
     mut process: LinearProcess,
     open: &[Var],
+    used: &[&Claim],
 ) -> Result<Vec<Doubt>, Error> {
     let theory = lineariser.theory.clone();
     // Components mostly keep clear of their faults by themselves, and their product may be huge.
@@ -45,7 +48,11 @@ pub fn doubts(
         return Ok(Vec::new());
     }
     faults::drop_unreachable(&theory, &mut process);
-    let solver = Solver::new(&theory, lineariser.generated());
+    let solver = Solver::new(
+        &theory,
+        lineariser.generated(),
+        lemma::facts(&theory, used)?,
+    );
     let doubt = |fault: DataFault| match solver.avoids(
         watching(&process, fault, solver.theory.variables()),
         Check::Fault(fault),

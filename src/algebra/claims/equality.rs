@@ -9,8 +9,9 @@ use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::definedness::{self, Doubt};
 use super::game::Game;
+use super::invariance::{self, Established};
 use super::solve::Solver;
-use super::{ranges, sides};
+use super::{lemma, ranges, sides};
 use crate::effort::{FEW_SUMMANDS, MAX_PAIRS};
 use crate::error::Error;
 use crate::graph;
@@ -102,7 +103,12 @@ impl Equality<'_> {
             lineariser.premise = precondition.clone();
             let mut process = lineariser.linear_form(root)?;
             process.header.precondition = precondition;
-            doubts.extend(definedness::doubts(&mut lineariser, process, &open)?);
+            doubts.extend(definedness::doubts(
+                &mut lineariser,
+                process,
+                &open,
+                self.lemmas,
+            )?);
         }
         Ok(doubts)
     }
@@ -114,6 +120,9 @@ impl Equality<'_> {
         let mut terms = Terms::new(self.theory);
         let mut lowering = Lowering::new(self.theory, &mut terms);
         let (open, when) = lowering.quantified(self.formals, self.when)?;
+        for invariant in invariance::invariants(self.lemmas) {
+            lowering.watch(invariant);
+        }
         let roots = lower(&mut lowering)?;
         let lemmas = lowering.lemmas(self.lemmas)?;
         let mut lineariser = Lineariser::new(self.theory, terms);
@@ -144,7 +153,11 @@ impl Equality<'_> {
     ) -> Result<Verdict, Error> {
         let when = lineariser.premise.clone();
         let (sides, pairs) = sides::prepare(lineariser, roots, &when)?;
-        let solver = Solver::new(self.theory, lineariser.generated());
+        let solver = Solver::new(
+            self.theory,
+            lineariser.generated(),
+            lemma::facts(self.theory, self.lemmas)?,
+        );
         let sums = &lineariser.normaliser.opaque_sums;
         if !sums.is_empty() && !ranges::are_respected(&solver, sums, &sides, &open) {
             return Ok(Verdict::Unknown(Reason::NegativeArgument.into()));
@@ -157,7 +170,11 @@ impl Equality<'_> {
             };
             return Ok(Verdict::Unknown(reason.into()));
         }
-        let game = |kept: &Term| Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
+        let established = Established::of(&solver, &sides, self.lemmas, &open);
+        let game = |kept: &Term| {
+            let game = Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
+            game.map(|game| established.assumed_in(self.theory, game))
+        };
         let in_step = sides::in_step(&pairs, self.theory.rewriter());
         let shortcut = || {
             if in_step.is_true() {
@@ -165,7 +182,8 @@ impl Equality<'_> {
             }
             solver.prove_in_step(&game(&in_step).ok()?, &in_step)
         };
-        Ok(solver.solve(&game(&Term::truth(true))?, &shortcut))
+        let verdict = solver.solve(&game(&Term::truth(true))?, &shortcut);
+        Ok(established.complete(verdict))
     }
 }
 

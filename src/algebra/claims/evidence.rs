@@ -2,33 +2,24 @@
 
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{
-    Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction,
-    Transition, Witness,
+    Ability, Failure, Goal, LinearClaim, Method, Obligation, Obstacle, Proof, Region,
+    SummandNumber, TimedAction, Transition, Witness,
 };
 use tmcrl_process::invariant::Cell;
-use tmcrl_process::linear::{Generated, Label, Summand};
-use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
+use tmcrl_process::linear::{Label, Summand};
+use tmcrl_term::logic::{self, Prover, Substitution, Term, Var, simplify};
 
 use super::game::{Attack, Game, Move};
 use super::play::{Play, PlayedMove};
 use super::refine::Refinement;
 use crate::invariant::branches;
 
-fn linear_claim(generated: &Generated, game: &Game) -> LinearClaim {
-    LinearClaim {
-        generated: generated.clone(),
-        sides: game.sides.clone(),
-        parameters: game.system.parameters.clone(),
-        open: game.open.clone(),
-    }
-}
-
 fn label_of(attack: &Attack) -> Option<&Label> {
     attack.summand()?.label()
 }
 
 /// The states of `cell` that meet `facts`, at any time.
-fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
+pub fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
     let control = cell
         .values
         .iter()
@@ -38,10 +29,10 @@ fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
 }
 
 /// For a game that the defender has won.
-pub fn proof(generated: &Generated, refinement: &Refinement<'_>) -> Vec<Proof> {
+pub fn proof(claim: LinearClaim, refinement: &Refinement<'_>) -> Vec<Proof> {
     let prover = &refinement.theory.prover;
     let regions = prover.guessing(|| regions(prover, refinement));
-    vec![Method::Induction(linear_claim(generated, refinement.game).into(), regions).into()]
+    vec![Method::Induction(claim.into(), regions).into()]
 }
 
 fn regions(prover: &Prover, refinement: &Refinement<'_>) -> Vec<Region> {
@@ -83,13 +74,12 @@ fn transitions(
                             .and(&branch.step.updates.apply(&target.facts)),
                     )
             };
-            if let Some(target) = cells.iter().position(arrives)
-                && let Some(label) = label_of(&game.attacks[origin])
-            {
-                transitions.push(Transition {
-                    action: label.name.clone(),
-                    target: Some(target),
-                });
+            if let Some(target) = cells.iter().position(arrives) {
+                transitions.extend(transition(
+                    &game.attacks[origin.attack],
+                    origin.partner,
+                    Some(target),
+                ));
             }
         }
     }
@@ -98,15 +88,25 @@ fn transitions(
             .summand()
             .is_some_and(|summand| summand.next.terminates())
             && !prover.refutes(&source.values.apply(&attack.condition).and(&source.facts))
-            && let Some(label) = label_of(attack)
         {
-            transitions.push(Transition {
-                action: label.name.clone(),
-                target: None,
-            });
+            transitions.extend(transition(attack, None, None));
         }
     }
     transitions
+}
+
+/// `None` unless the attack is an action.
+pub fn transition(
+    attack: &Attack,
+    partner: Option<SummandNumber>,
+    target: Option<usize>,
+) -> Option<Transition> {
+    let (number, summand) = attack.numbered_summand()?;
+    Some(Transition {
+        action: summand.name()?.clone(),
+        summands: [number].into_iter().chain(partner).collect(),
+        target,
+    })
 }
 
 fn label_in(attack: &Attack, state: &Substitution) -> Label {
@@ -117,21 +117,22 @@ fn label_in(attack: &Attack, state: &Substitution) -> Label {
     }
 }
 
-/// For a play that the attacker has won.
-pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play) -> Box<Witness> {
+/// Of the symbolic parameters and of `vars`, by name.
+pub fn values_of(theory: &Theory, vars: &[Var], values: &Substitution) -> Vec<(String, Term)> {
     let symbolic = theory
         .symbolic
         .iter()
         .map(|(&id, term)| (theory.spec.parameters[id].name.clone(), term.clone()));
-    let open = game
-        .open
-        .iter()
-        .map(|var| (var.name().to_owned(), var.term()));
-    let values = symbolic
+    let open = vars.iter().map(|var| (var.name().to_owned(), var.term()));
+    symbolic
         .chain(open)
-        .map(|(name, term)| (name, play.start.apply(&term)))
-        .filter(|(_, value)| !value.has_variables());
+        .map(|(name, term)| (name, values.apply(&term)))
+        .filter(|(_, value)| !value.has_variables())
+        .collect()
+}
 
+/// For a play that the attacker has won.
+pub fn witness(theory: &Theory, claim: LinearClaim, game: &Game, play: &Play) -> Box<Witness> {
     let (last, answered) = play
         .moves
         .split_last()
@@ -152,8 +153,8 @@ pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play)
         .and_then(|played| game.attacks[played.attack].summand());
     Box::new(Witness {
         equation: None,
-        claim: linear_claim(generated, game),
-        values: values.collect(),
+        claim,
+        values: values_of(theory, &game.open, &play.start),
         trace: answered.iter().map(timed_action).collect(),
         last_summand: last_summand.cloned(),
         failure: failure(game, play, &game.attacks[last.attack], &last.values),
@@ -162,7 +163,7 @@ pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play)
 
 fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> Failure {
     let ability = match &attack.kind {
-        Move::Violate => {
+        Move::Start | Move::Violate => {
             let parameters = &game.sides[0].header.parameters;
             let mut read = attack.condition.variables();
             read.retain(|var| {
@@ -176,7 +177,7 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
             return Failure::Violation(valued.collect());
         }
         Move::Idle => Ability::Idle,
-        Move::Act(summand) => {
+        Move::Act(_, summand) => {
             let label = label_in(attack, state);
             let terminates_with_it = |rival: &Summand| {
                 rival.next.terminates()
@@ -217,27 +218,31 @@ fn has_branching(game: &Game, play: &Play) -> bool {
     })
 }
 
+/// That the attack has an answer.
+pub fn goal_of(attack: &Attack) -> Goal {
+    let side = attack.side;
+    match attack.kind {
+        Move::Start | Move::Violate => Goal::ConditionHolds,
+        Move::Idle => Goal::MatchIdling { side },
+        Move::Act(..) => Goal::MatchAction { side },
+    }
+}
+
+pub fn summand_of(attack: &Attack) -> Option<(SummandNumber, Summand)> {
+    let (number, summand) = attack.numbered_summand()?;
+    Some((number, summand.clone()))
+}
+
 /// For a game that is neither won nor lost by a play with values: the loss that was found first.
-pub fn open_obligation(generated: &Generated, refinement: &Refinement<'_>) -> Reason {
+pub fn open_obligation(claim: LinearClaim, refinement: &Refinement<'_>) -> Option<Obligation> {
     let game = refinement.game;
     let cells = refinement.states.cells.iter().zip(&refinement.losses);
     let losses = cells.flat_map(|(cell, losses)| losses.iter().map(move |loss| (cell, loss)));
-    let Some((cell, loss)) = losses.min_by_key(|(_, loss)| loss.rank) else {
-        return Reason::OutOfEffort;
-    };
+    let (cell, loss) = losses.min_by_key(|(_, loss)| loss.rank)?;
     let attack = &game.attacks[loss.attack];
-    let side = attack.side;
     let place = states(game, cell, &loss.region);
-    let goal = match &attack.kind {
-        Move::Violate => Goal::ConditionHolds,
-        Move::Idle => Goal::MatchIdling { side },
-        Move::Act(summand) => Goal::MatchAction {
-            side,
-            action: summand.name().cloned().unwrap_or_default(),
-        },
-    };
     let obstacle = match &*refinement.imprecision.borrow() {
-        Some(Obstacle::Term(term)) => Some(term.clone()),
+        Some(logic::Obstacle::Term(term)) => Some(term.clone()),
         _ => {
             let regions = refinement.losses.iter().flatten().map(|loss| &loss.region);
             let mut suspects = [&place].into_iter().chain(regions);
@@ -246,10 +251,19 @@ pub fn open_obligation(generated: &Generated, refinement: &Refinement<'_>) -> Re
                 .cloned()
         }
     };
-    Reason::Obligation(Box::new(Obligation {
-        claim: linear_claim(generated, game),
-        goal,
+    let mut tried = Vec::from_iter(&refinement.states.cells);
+    tried.sort_by_key(|other| other.key == cell.key);
+    Some(Obligation {
+        claim,
+        goal: goal_of(attack),
+        relation: tried
+            .iter()
+            .map(|cell| states(game, cell, &cell.facts))
+            .collect(),
         place,
-        obstacle,
-    }))
+        summand: summand_of(attack),
+        obstacle: obstacle.map(Obstacle::Arithmetic),
+        at_start: None,
+        suggestion: None,
+    })
 }

@@ -4,9 +4,10 @@
 
 use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
+use tmcrl_process::evidence::SummandNumber;
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_process::linear::{Check, Head, Idling, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Sort, Substitution, Supply, Term, Var};
+use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 pub struct Game {
@@ -17,8 +18,15 @@ pub struct Game {
     pub attacks: Vec<Attack>,
     /// Its steps are the first side's moves, each with one answer.
     pub system: System,
-    /// For each step of the system, the attack that it answers.
-    pub origins: Vec<usize>,
+    /// For each step of the system.
+    pub origins: Vec<Origin>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Origin {
+    /// The position of the attack that the step answers.
+    pub attack: usize,
+    pub partner: Option<SummandNumber>,
 }
 
 pub struct Attack {
@@ -32,7 +40,9 @@ pub struct Attack {
 }
 
 pub enum Move {
-    Act(Box<Summand>),
+    /// Picks the values of the claim's variables.
+    Start,
+    Act(SummandNumber, Box<Summand>),
     Idle,
     Violate,
 }
@@ -42,6 +52,29 @@ pub struct Answer {
     pub condition: Term,
     /// The state in which the game goes on, unless this answer ends it.
     pub updates: Option<Substitution>,
+    /// The summand of the other side that gives it.
+    pub partner: Option<SummandNumber>,
+}
+
+/// Where an answer saves the defender.
+pub struct Saving {
+    pub condition: Term,
+    /// Why it may do so elsewhere as well.
+    pub imprecision: Option<Obstacle>,
+}
+
+fn numbered_actions(
+    side: usize,
+    process: &LinearProcess,
+) -> impl Iterator<Item = (SummandNumber, &Summand)> {
+    let shown = process
+        .summands
+        .iter()
+        .filter(|summand| !summand.is_check());
+    let numbers = (1..).map(move |number| SummandNumber { side, number });
+    numbers
+        .zip(shown)
+        .filter(|(_, summand)| summand.is_action())
 }
 
 impl Game {
@@ -59,15 +92,24 @@ impl Game {
             .map(|side| Idling::of(&theory.prover, &side.summands));
         let mut attacks = Vec::new();
         for (side, other) in [(0, 1), (1, 0)] {
-            for summand in sides[side].actions() {
+            for (number, summand) in numbered_actions(side, &sides[side]) {
                 theory.prover.budget().poll()?;
-                let mut attack = Attack::acting(side, summand, &now, is_timed, theory.variables());
+                let mut attack =
+                    Attack::acting(number, summand, &now, is_timed, theory.variables());
 
-                attack.answers = sides[other]
-                    .actions()
-                    .filter(|partner| partner.name() == summand.name())
-                    .filter_map(|partner| {
-                        attack.answer_with(&partner.fresh(&theory.prover), &now, is_timed, theory)
+                attack.answers = numbered_actions(other, &sides[other])
+                    .filter(|(_, partner)| partner.name() == summand.name())
+                    .filter_map(|(number, partner)| {
+                        let answer = attack.answer_with(
+                            &partner.fresh(&theory.prover),
+                            &now,
+                            is_timed,
+                            theory,
+                        )?;
+                        Some(Answer {
+                            partner: Some(number),
+                            ..answer
+                        })
                     })
                     .filter_map(|answer| answer.keeping(kept))
                     .collect();
@@ -85,6 +127,7 @@ impl Game {
                 vars: idlings[other].vars.clone(),
                 condition: case.clone(),
                 updates: None,
+                partner: None,
             });
             let vars = [vars.as_slice(), std::slice::from_ref(until)].concat();
             let condition = condition.and(&now.term().below(&until.term()));
@@ -120,19 +163,44 @@ impl Game {
             .filter(|summand| summand.head == Head::Check(check))
             .map(violation)
             .collect();
-        for summand in process
-            .actions()
-            .filter(|summand| matches!(summand.next, Next::Again(_)))
+        for (number, summand) in numbered_actions(0, &process)
+            .filter(|(_, summand)| matches!(summand.next, Next::Again(_)))
         {
-            let mut attack = Attack::acting(0, summand, &now, is_timed, theory.variables());
+            let mut attack = Attack::acting(number, summand, &now, is_timed, theory.variables());
             attack.answers.push(Answer {
                 vars: Vec::new(),
                 condition: Term::truth(true),
                 updates: attack.updates(&now, is_timed, theory.rewriter()),
+                partner: None,
             });
             attacks.push(attack);
         }
         Self::new(theory, vec![process], open, attacks, now)
+    }
+
+    /// With moves only from the states that meet `invariants`, which must hold of all that are reached.
+    pub fn assuming(mut self, theory: &Theory, invariants: &[Term]) -> Self {
+        let present = theory
+            .rewriter()
+            .replacing(&theory.now, self.system.now().term());
+        let known = Term::all(present.apply_all(invariants));
+        for attack in &mut self.attacks {
+            attack.condition = attack.condition.and(&known);
+        }
+        self.system = self.system.assuming(&known);
+        self
+    }
+
+    /// Whether a sort or a function of the user's has a part in it.
+    pub fn has_data(&self) -> bool {
+        let summands = self.sides.iter().flat_map(|side| &side.summands);
+        let start = &self.system.start;
+        let initial = start.updates.iter().map(|(_, value)| value);
+        summands
+            .flat_map(Summand::terms)
+            .chain(initial)
+            .chain([&start.condition])
+            .any(Term::has_data)
     }
 
     fn new(
@@ -159,7 +227,10 @@ impl Game {
                     condition: attack.condition.and(&answer.condition),
                     updates,
                 });
-                origins.push(origin);
+                origins.push(Origin {
+                    attack: origin,
+                    partner: answer.partner,
+                });
             }
         }
         let mut start = Step::start(
@@ -201,7 +272,7 @@ impl Answer {
 
 impl Attack {
     fn acting(
-        side: usize,
+        number: SummandNumber,
         summand: &Summand,
         now: &Var,
         is_timed: bool,
@@ -214,20 +285,48 @@ impl Attack {
             now.term()
         };
         Self {
-            side,
+            side: number.side,
             vars: summand.vars.clone(),
             condition: summand.reaches(&now.term()),
             time,
-            kind: Move::Act(summand.into()),
+            kind: Move::Act(number, summand.into()),
             answers: Vec::new(),
         }
     }
 
+    pub fn numbered_summand(&self) -> Option<(SummandNumber, &Summand)> {
+        match &self.kind {
+            Move::Act(number, summand) => Some((*number, summand)),
+            Move::Start | Move::Idle | Move::Violate => None,
+        }
+    }
+
     pub fn summand(&self) -> Option<&Summand> {
-        if let Move::Act(summand) = &self.kind {
-            Some(summand)
-        } else {
-            None
+        self.numbered_summand().map(|(_, summand)| summand)
+    }
+
+    /// That some values of the answer's variables meet `saves`. Where they cannot be eliminated,
+    /// the attacker's own choices are tried for them.
+    pub fn saving(&self, answer: &Answer, saves: &Term, prover: &Prover) -> Saving {
+        let obstacle = match prover.exists(&answer.vars, saves) {
+            Ok(condition) => {
+                return Saving {
+                    condition,
+                    imprecision: None,
+                };
+            }
+            Err(obstacle) => obstacle,
+        };
+        let mut choices = self.vars.iter();
+        let copy = |var: &Var| {
+            let choice = choices.find(|choice| choice.sort() == var.sort())?;
+            Some((var.clone(), choice.term()))
+        };
+        let copies: Option<Vec<(Var, Term)>> = answer.vars.iter().map(copy).collect();
+        let imitated = |copies| prover.rewriter().substitution(copies).apply(saves);
+        Saving {
+            condition: copies.map_or(Term::truth(false), imitated),
+            imprecision: Some(obstacle),
         }
     }
 
@@ -281,6 +380,7 @@ impl Attack {
             vars: partner.vars.clone(),
             condition,
             updates,
+            partner: None,
         })
     }
 }

@@ -1,18 +1,23 @@
-//! Decides `equal` and `invariant` claims. Both become a game on linear processes, which is won
+//! Decides claims. A `lemma` goes to the prover for data types. `equal` and `invariant` claims become a game on linear processes, which is won
 //! by a relation that is checked step by step, or lost by a play that is replayed with values.
 
+mod advice;
 mod closure;
 mod definedness;
+mod effort;
 mod enumeration;
 mod equality;
 mod evidence;
 mod game;
 mod invariance;
+mod lemma;
 mod play;
 mod ranges;
 mod refine;
+mod relation;
 mod sides;
 mod solve;
+mod unrolling;
 mod vacuity;
 
 use std::rc::Rc;
@@ -23,10 +28,11 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_process::evidence::{Reason, Verdict};
-use tmcrl_process::{Claim, ClaimKind, Focus, Spec, Theory};
+use tmcrl_process::{Claim, ClaimKind, Focus, Sort, Spec, Theory};
 
 use crate::effort::MAX_RATES;
 use crate::error::Error;
+use effort::ELEMENTS;
 use equality::Equality;
 
 pub use invariance::holds_throughout;
@@ -63,7 +69,7 @@ impl<'a> Proofs<'a> {
         }
     }
 
-    /// The verdict on the `equal` or `invariant` claim at this position.
+    /// The verdict on the claim at this position, which is no query.
     pub fn decide(&mut self, position: usize) -> Result<Rc<Decided>, Error> {
         for needed in self.spec.with_its_lemmas(position) {
             if !self.decided.contains_key(&needed) {
@@ -120,10 +126,27 @@ impl<'a> Proofs<'a> {
         Ok(proved)
     }
 
+    /// The claims after its `using` that hold. An invariant is proved anew where it is used, so it
+    /// comes after those that it uses itself.
+    pub fn used_by(
+        &mut self,
+        claim: &Claim,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<&'a Claim>, Error> {
+        let mut positions = IndexSet::new();
+        for &position in &claim.lemmas {
+            if matches!(self.spec.claims[position].kind, ClaimKind::Invariant { .. }) {
+                positions.extend(self.spec.with_its_lemmas(position));
+            }
+            positions.insert(position);
+        }
+        self.proved(&Vec::from_iter(positions), warnings)
+    }
+
     /// Tries the parameters that can be the rate in turn, until one gives a verdict.
     fn decide_after_its_lemmas(&mut self, claim: &Claim) -> Result<Decided, Error> {
         let mut warnings = Vec::new();
-        let lemmas = self.proved(&claim.lemmas, &mut warnings)?;
+        let lemmas = self.used_by(claim, &mut warnings)?;
         let attempt = |rate| {
             self.budget.poll()?;
             let theory = Theory::with_rate(self.spec, rate, self.budget)?
@@ -155,7 +178,12 @@ impl<'a> Proofs<'a> {
 
 /// A claim whose processes are beyond a limit of linearisation is unknown, and not an error.
 pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<Verdict, Error> {
-    let outcome = match &claim.kind {
+    for sort in theory.spec.sorts.ids() {
+        theory
+            .data
+            .declare_elements(&theory.sort(Sort::Data(sort)), ELEMENTS);
+    }
+    let mut outcome = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
         ClaimKind::Equal {
             formals,
@@ -172,14 +200,17 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<V
             }
             .decide(equations)
         }
-        ClaimKind::Lemma { .. } => Ok(Verdict::Unknown(Reason::OutOfEffort.into())),
-        ClaimKind::Invariant { process, .. } => invariance::decide(theory, claim, *process),
+        ClaimKind::Lemma { formals, fact } => lemma::decide(theory, formals, fact, lemmas),
+        ClaimKind::Invariant { process, .. } => invariance::decide(theory, claim, *process, lemmas),
     };
     if let Err(Error::Diagnostics(errors)) = &outcome
         && let [limit] = errors.as_slice()
         && limit.severity == Severity::Limit
     {
         return Ok(Verdict::Unknown(Reason::Limit(limit.clone().into()).into()));
+    }
+    if let Ok(Verdict::Unknown(unproved)) = &mut outcome {
+        advice::add_to(theory, claim, unproved);
     }
     outcome
 }

@@ -72,7 +72,7 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
             .zip(fresh)
             .map(|(var, chosen)| (var.clone(), model.apply(&chosen.term())));
         PlayedMove {
-            attack: game.origins[index],
+            attack: game.origins[index].attack,
             values: model.rewriter().substitution(values),
         }
     });

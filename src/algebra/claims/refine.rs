@@ -5,8 +5,7 @@ use std::cell::RefCell;
 
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Partition};
-use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, Var, simplify};
-use tmcrl_term::rewriter::Rewriter;
+use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Answer, Attack, Game};
 use crate::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
@@ -118,13 +117,11 @@ impl<'a> Refinement<'a> {
             if let (Some(updates), false) = (&answer.updates, saves.is_false()) {
                 saves = saves.and(&self.lost_after(values, updates, below).not());
             }
-            self.prover()
-                .exists(&answer.vars, &saves)
-                .unwrap_or_else(|obstacle| {
-                    self.imprecision.borrow_mut().get_or_insert(obstacle);
-                    imitate(attack, answer, &saves, self.theory.rewriter())
-                })
-                .not()
+            let saving = attack.saving(answer, &saves, self.prover());
+            if let Some(obstacle) = saving.imprecision {
+                self.imprecision.borrow_mut().get_or_insert(obstacle);
+            }
+            saving.condition.not()
         };
         Term::all(
             [possible]
@@ -218,22 +215,4 @@ impl<'a> Refinement<'a> {
                 prover.refutes(&self.lost_at_start())
             })
     }
-}
-
-/// Where an answer's variables cannot be eliminated, tries the attacker's own choices for them.
-fn imitate(attack: &Attack, answer: &Answer, saves: &Term, rewriter: &Rewriter) -> Term {
-    let mut choices = attack.vars.iter();
-    let copies: Option<Vec<(Var, Term)>> = answer
-        .vars
-        .iter()
-        .map(|var| {
-            Some((
-                var.clone(),
-                choices.find(|choice| choice.sort() == var.sort())?.term(),
-            ))
-        })
-        .collect();
-    copies.map_or(Term::truth(false), |copies| {
-        rewriter.substitution(copies).apply(saves)
-    })
 }

@@ -1,28 +1,46 @@
 //! Decides a game, by ever more costly sets of states to play it on.
 
 use tmcrl_process::Theory;
-use tmcrl_process::evidence::{Reason, Verdict};
+use tmcrl_process::evidence::{LinearClaim, Obligation, Reason, Verdict};
 use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::{Check, Generated, LinearProcess};
+use tmcrl_term::inductive::Lemma;
 use tmcrl_term::logic::{Term, Var};
 
 use super::closure::{self, Closure};
 use super::game::Game;
 use super::refine::{Refined, Refinement};
-use super::{evidence, play};
+use super::relation::{Attempts, Guesses};
+use super::{evidence, lemma, play, unrolling};
 use crate::effort::{CLAIMED_STATES, DISTANT_STATES, Extent, GAME_INVARIANT, NEARBY_STATES};
 use crate::invariant::analyse;
 
 /// Solves games on the linear processes of one e-graph.
 pub struct Solver<'a> {
     pub theory: &'a Theory,
+    /// Proved facts about data.
+    pub lemmas: Vec<Lemma>,
     /// For the evidence, which outlives the graph.
     generated: Generated,
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(theory: &'a Theory, generated: Generated) -> Self {
-        Self { theory, generated }
+    pub fn new(theory: &'a Theory, generated: Generated, lemmas: Vec<Lemma>) -> Self {
+        Self {
+            theory,
+            lemmas,
+            generated,
+        }
+    }
+
+    pub fn linear_claim(&self, game: &Game) -> LinearClaim {
+        LinearClaim {
+            generated: self.generated.clone(),
+            sides: game.sides.clone(),
+            parameters: game.system.parameters.clone(),
+            open: game.open.clone(),
+            conversions: Vec::new(),
+        }
     }
 
     /// Whether no run of `process` reaches `check`, for any values of `open`.
@@ -33,9 +51,21 @@ impl<'a> Solver<'a> {
 
     /// `shortcut` is tried before the most costly sets.
     pub fn solve(&self, game: &Game, shortcut: &dyn Fn() -> Option<Verdict>) -> Verdict {
+        let definitions = lemma::definitions(self.theory);
+        let mut attempts = Attempts::new(self, &definitions, game);
+        // Polyhedra say nothing of data types, and more of numbers than guesses do.
+        let has_data = game.has_data();
+        let mut by_guesses = |guesses| attempts.prove(guesses).map(Verdict::Holds);
         let mut obligation = None;
-        let verdict = self
-            .explore(game, CLAIMED_STATES, &mut obligation)
+        let with_data = || {
+            by_guesses(Guesses::Plain)
+                .or_else(|| Some(self.refuted(game, &unrolling::losing_play(self.theory, game)?)))
+                .or_else(|| by_guesses(Guesses::All))
+        };
+        let verdict = has_data
+            .then(with_data)
+            .flatten()
+            .or_else(|| self.explore(game, CLAIMED_STATES, &mut obligation))
             .or_else(|| {
                 let everything = || Partition::single(Term::truth(true), self.theory.rewriter());
                 let states = self.polyhedra(game).unwrap_or_else(everything);
@@ -43,9 +73,17 @@ impl<'a> Solver<'a> {
             })
             .or_else(shortcut)
             .or_else(|| self.explore(game, NEARBY_STATES, &mut obligation))
+            .or_else(|| (!has_data).then(|| by_guesses(Guesses::All))?)
             .or_else(|| self.explore(game, DISTANT_STATES, &mut obligation));
-        verdict
-            .unwrap_or_else(|| Verdict::Unknown(obligation.unwrap_or(Reason::OutOfEffort).into()))
+        verdict.unwrap_or_else(|| {
+            let is_about_arithmetic = |open: &Obligation| !has_data && open.obstacle.is_some();
+            let obligation = match obligation {
+                Some(open) if is_about_arithmetic(&open) => Some(open),
+                other => attempts.obligation().or(other),
+            };
+            let reason = obligation.map(|open| Reason::Obligation(open.into()));
+            Verdict::Unknown(reason.unwrap_or(Reason::OutOfEffort).into())
+        })
     }
 
     /// Where several components offer the same action, a polyhedron around all answers forgets
@@ -56,7 +94,7 @@ impl<'a> Solver<'a> {
             let mut refinement = Refinement::new(self.theory, game, states);
             let outcome = self.theory.prover.guessing(|| refinement.run());
             let is_won = matches!(outcome, Refined::Won) && refinement.certify();
-            is_won.then(|| Verdict::Holds(evidence::proof(&self.generated, &refinement)))
+            is_won.then(|| Verdict::Holds(evidence::proof(self.linear_claim(game), &refinement)))
         };
         prove(Partition::single(in_step.clone(), self.theory.rewriter()))
             .or_else(|| prove(self.polyhedra(game)?))
@@ -71,7 +109,7 @@ impl<'a> Solver<'a> {
         &self,
         game: &Game,
         extent: Extent,
-        obligation: &mut Option<Reason>,
+        obligation: &mut Option<Obligation>,
     ) -> Option<Verdict> {
         match self
             .theory
@@ -89,7 +127,7 @@ impl<'a> Solver<'a> {
         &self,
         game: &Game,
         states: Partition,
-        obligation: &mut Option<Reason>,
+        obligation: &mut Option<Obligation>,
     ) -> Option<Verdict> {
         let prover = &self.theory.prover;
         let mut refinement = Refinement::new(self.theory, game, states);
@@ -97,10 +135,8 @@ impl<'a> Solver<'a> {
             // Neither outcome is trusted: a win is checked afresh, and a loss is replayed with
             // values.
             Refined::Won if refinement.certify() => {
-                return Some(Verdict::Holds(evidence::proof(
-                    &self.generated,
-                    &refinement,
-                )));
+                let proof = evidence::proof(self.linear_claim(game), &refinement);
+                return Some(Verdict::Holds(proof));
             }
             Refined::Lost => {
                 if let Some(play) = prover.guessing(|| play::by_rank(&refinement)) {
@@ -109,11 +145,18 @@ impl<'a> Solver<'a> {
             }
             Refined::Won | Refined::Undecided => {}
         }
-        obligation.get_or_insert_with(|| evidence::open_obligation(&self.generated, &refinement));
+        if obligation.is_none() {
+            *obligation = evidence::open_obligation(self.linear_claim(game), &refinement);
+        }
         None
     }
 
     fn refuted(&self, game: &Game, play: &play::Play) -> Verdict {
-        Verdict::Fails(evidence::witness(self.theory, &self.generated, game, play))
+        Verdict::Fails(evidence::witness(
+            self.theory,
+            self.linear_claim(game),
+            game,
+            play,
+        ))
     }
 }

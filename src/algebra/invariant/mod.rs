@@ -21,7 +21,7 @@ pub use abstraction::control_parameters;
 pub use analysis::analyse;
 pub use induction::is_inductive;
 pub use refinement::{Guide, refine};
-pub use successors::branches;
+pub use successors::{Branch, branches};
 
 /// What holds in all reachable states of a system, as far as one attempt finds it. It holds
 /// also if the budget runs out, but may then be weaker, so the caller polls that.

@@ -1,14 +1,14 @@
 //! The terms that only claims need.
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::linear::{Head, Label};
+use tmcrl_process::linear::{Check, Head, Label};
 use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process};
 use tmcrl_term::logic::{Term, Var};
 
 use super::{Faults, Lowered, Lowering};
 use crate::terms::{Lemma, Node, NodeId};
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
     /// Adds `tau . p` for the one of `processes` whose position is the value of `selector`.
     pub fn alternatives(
         &mut self,
@@ -35,6 +35,20 @@ impl Lowering<'_> {
                 self.add(whole)
             });
         self.finish(root)
+    }
+
+    /// Adds a check of an `invariant` claim to the body of its process.
+    pub fn watch(&mut self, claim: &'a Claim) {
+        if let ClaimKind::Invariant {
+            process,
+            now,
+            condition,
+        } = &claim.kind
+        {
+            self.scope.values.insert(*now, self.theory.now.term());
+            self.watched
+                .push((*process, condition, Check::Violation(claim.span)));
+        }
     }
 
     /// The equations of `equal` claims, which must have been proved.

@@ -62,12 +62,35 @@ impl DataTypes {
         self.rewriter.call_at(test, arguments, fault.span)
     }
 
-    /// Of a lazy function, the argument that is rewritten first and may make others needless.
-    pub fn selector(&self, id: FunctionId) -> Option<usize> {
+    /// `None` for a constant of a finite sort.
+    pub fn function(&self, id: FunctionId) -> Option<&Arc<Function>> {
         match &self.functions[id] {
-            Denotation::Function(function) => self.rewriter.selector(function),
+            Denotation::Function(function) => Some(function),
             Denotation::Constant(_) => None,
         }
+    }
+
+    /// Gives a sort without constructors `count` constants, by which a witness can tell its values apart.
+    pub fn declare_elements(&self, sort: &Sort, count: usize) {
+        let Sort::Opaque(name) = sort else { return };
+        if self.rewriter.has_constructors(sort)
+            || !self.rewriter.samples_with_elements(sort).is_empty()
+        {
+            return;
+        }
+        for number in 1..=count {
+            self.rewriter.declare(Declaration {
+                name: self.unused_name(&format!("{}{number}", name.to_lowercase())),
+                arguments: Vec::new(),
+                result: sort.clone(),
+                kind: FunctionKind::Element,
+            });
+        }
+    }
+
+    /// Of a lazy function, the argument that is rewritten first and may make others needless.
+    pub fn selector(&self, id: FunctionId) -> Option<usize> {
+        self.rewriter.selector(self.function(id)?)
     }
 
     /// Whether the specification has anything for a rewriter to do.

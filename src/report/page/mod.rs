@@ -1,7 +1,6 @@
 //! One HTML page that needs no other file and runs no script but its own, without which it is still whole.
 
 pub mod blocks;
-mod derivation;
 mod document;
 mod html;
 
@@ -210,7 +209,9 @@ impl Claim<'_> {
             None => {}
         }
         parts.push(match self.evidence {
-            Evidence::Proof(write::Verdict::Holds(steps)) => derivation::proof(steps),
+            Evidence::Proof(proved @ write::Verdict::Holds(_)) => {
+                blocks::blocks(&crate::proof::blocks(proved, true), "check --explain")
+            }
             evidence => Html::block(&indented(&evidence.details(false), "")),
         });
         let body = parts.into_iter().collect();

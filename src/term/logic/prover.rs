@@ -184,6 +184,18 @@ impl Prover {
         self.refutes(&premise.and(&Term::all(open.cloned()).not()))
     }
 
+    /// Whether nothing rests on what is proved now.
+    pub(crate) fn is_guessing(&self) -> bool {
+        self.topic.get().is_none()
+    }
+
+    /// Puts it on record that a condition, which was refuted as a guess, has no solution.
+    pub(crate) fn record_refuted(&self, condition: &Term) {
+        if !condition.is_false() {
+            self.record(|| Fact::Impossible(condition.clone()));
+        }
+    }
+
     pub(super) fn record(&self, fact: impl FnOnce() -> Fact) {
         if let (Some(ledger), Some(topic)) = (&self.ledger, self.topic.get()) {
             ledger.borrow_mut().entry(fact()).or_insert(topic);

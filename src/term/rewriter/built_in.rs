@@ -196,7 +196,7 @@ impl RewriteSystem {
     /// A term that is stuck may stand for any value, so it is not known to differ from one.
     fn by_constructors(&mut self, a: TermId, b: TermId) -> Option<TermId> {
         let is_built = |term: TermId| match self.terms.head(term) {
-            Head::Symbol(symbol) if !self.symbols[symbol].is_constructor() => false,
+            Head::Symbol(symbol) if !self.symbols[symbol].makes_values() => false,
             _ => self.is_settled(term),
         };
         if a == b {

@@ -57,6 +57,7 @@ impl RewriteSystem {
         let term = match &self.symbols[symbol].meaning {
             Meaning::BuiltIn(operation) => operation.term(&arguments),
             Meaning::Constructor(function)
+            | Meaning::Element(function)
             | Meaning::Map(function)
             | Meaning::Abbreviation(function) => Term::unevaluated(function, arguments),
             Meaning::FaultTest { test, .. } => Term::unevaluated(test, arguments),

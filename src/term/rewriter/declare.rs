@@ -25,6 +25,8 @@ pub enum FunctionKind {
     FreeConstructor,
     /// A constructor of a sort in which rules may make different terms equal.
     Constructor,
+    /// A constant that a witness may use for some value of a sort without constructors. It differs from the others of its kind.
+    Element,
     Map,
     /// It is written out before its arguments are evaluated, and their sorts are not checked.
     Abbreviation,
@@ -39,6 +41,7 @@ impl Rewriter {
             FunctionKind::FreeConstructor | FunctionKind::Constructor => {
                 Meaning::Constructor(function.clone())
             }
+            FunctionKind::Element => Meaning::Element(function.clone()),
             FunctionKind::Map => Meaning::Map(function.clone()),
             FunctionKind::Abbreviation => Meaning::Abbreviation(function.clone()),
         });
@@ -165,7 +168,10 @@ impl RewriteSystem {
             name: declaration.name,
             arguments: declaration.arguments,
             result: declaration.result,
-            is_free: declaration.kind == FunctionKind::FreeConstructor,
+            is_free: matches!(
+                declaration.kind,
+                FunctionKind::FreeConstructor | FunctionKind::Element
+            ),
             origin: Origin {
                 symbol: self.symbols.len(),
                 site: None,

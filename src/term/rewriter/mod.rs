@@ -8,6 +8,7 @@ mod built_in;
 mod conditions;
 mod convert;
 mod declare;
+mod equations;
 mod faults;
 mod hazards;
 mod index;
@@ -23,6 +24,7 @@ mod simplify;
 mod spelling;
 mod store;
 mod substitution;
+mod subterms;
 mod symbols;
 mod system;
 #[cfg(test)]
@@ -36,6 +38,7 @@ use tmcrl_base::Budget;
 pub use built_in::BuiltIn;
 pub use convert::is_computable;
 pub use declare::{Declaration, FunctionKind};
+pub use equations::Equation;
 pub use faults::{DataFault, FaultKind};
 pub use hazards::Hazards;
 pub use program::{Datum, NoValue, Program};
@@ -45,6 +48,7 @@ pub use substitution::Substitution;
 pub use symbols::{Connective, Rule, Template};
 pub use system::Semantics;
 
+use crate::effort::MAX_BRIEF_REWRITES;
 use crate::terms::Term;
 use replica::Replicas;
 use system::RewriteSystem;
@@ -96,6 +100,17 @@ impl Rewriter {
             .replicas
             .write()
             .expect("no thread has panicked while it dropped the replicas") = Replicas::default();
+        result
+    }
+
+    /// Runs `work`, in which a term is left as it is unless a few steps give its normal form.
+    pub fn briefly<T>(&self, work: impl FnOnce() -> T) -> T {
+        let failures = std::mem::take(&mut self.system().failures);
+        let max_rewrites = std::mem::replace(&mut self.system().max_rewrites, MAX_BRIEF_REWRITES);
+        let result = work();
+        let mut system = self.system();
+        system.failures = failures;
+        system.max_rewrites = max_rewrites;
         result
     }
 

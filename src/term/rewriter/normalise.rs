@@ -8,7 +8,7 @@ use super::faults::FaultKind;
 use super::store::{Flaws, SymbolId, TermId};
 use super::symbols::Meaning;
 use super::system::RewriteSystem;
-use crate::effort::{MAX_REWRITES, MAX_STORED_TERMS};
+use crate::effort::MAX_STORED_TERMS;
 use crate::terms::Sort;
 
 /// Why a term has no normal form, with the term at which rewriting was given up.
@@ -65,7 +65,7 @@ impl RewriteSystem {
         if let Some(&failure) = self.failures.get(&term) {
             return Err(failure);
         }
-        let result = self.normal_within(term, MAX_REWRITES);
+        let result = self.normal_within(term, self.max_rewrites);
         if let Err(failure) = result
             && !matches!(failure, Failure::Exhausted(_))
         {

@@ -252,6 +252,7 @@ impl Reporter<'_> {
                 };
             }
             Meaning::Constructor(function)
+            | Meaning::Element(function)
             | Meaning::Map(function)
             | Meaning::Abbreviation(function) => &function.name,
             Meaning::FaultTest { test, .. } => &test.name,

@@ -35,6 +35,12 @@ impl Rewriter {
         self.small_terms(sort, Symbol::is_constructor, MAX_SAMPLES)
     }
 
+    /// The same, also with the elements that are declared for sorts without constructors. A sort
+    /// need not have that many values, so these show what may be, and never what must.
+    pub fn samples_with_elements(&self, sort: &Sort) -> Vec<Term> {
+        self.small_terms(sort, Symbol::makes_values, MAX_SAMPLES)
+    }
+
     /// A shallowest term of the sort, made of constructors if it can be.
     pub fn some_value(&self, sort: &Sort) -> Option<Term> {
         let constructed = self.samples(sort).into_iter().next();

@@ -33,6 +33,7 @@ pub struct Rule {
 #[derive(Clone)]
 pub enum Meaning {
     Constructor(Arc<Function>),
+    Element(Arc<Function>),
     Map(Arc<Function>),
     /// A `def`, or a parameter with a value.
     Abbreviation(Arc<Function>),
@@ -211,6 +212,7 @@ impl Symbol {
     pub fn function(&self) -> Option<&Arc<Function>> {
         match &self.meaning {
             Meaning::Constructor(function)
+            | Meaning::Element(function)
             | Meaning::Map(function)
             | Meaning::Abbreviation(function) => Some(function),
             Meaning::FaultTest { test, .. } => Some(test),
@@ -244,6 +246,11 @@ impl Symbol {
     /// Whether it is a constructor or a map.
     pub fn is_declared(&self) -> bool {
         matches!(self.meaning, Meaning::Constructor(_) | Meaning::Map(_))
+    }
+
+    /// Whether its terms are values, which differ from those with another head.
+    pub fn makes_values(&self) -> bool {
+        matches!(self.meaning, Meaning::Constructor(_) | Meaning::Element(_))
     }
 
     pub fn is_constructor(&self) -> bool {

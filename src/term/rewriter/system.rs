@@ -8,7 +8,7 @@ use super::built_in::BuiltIn;
 use super::normalise::Failure;
 use super::store::{SymbolId, TermId, TermStore};
 use super::symbols::{Meaning, Symbol, Template};
-use crate::effort::REWRITES_PER_POLL;
+use crate::effort::{MAX_REWRITES, REWRITES_PER_POLL};
 use crate::terms::{Function, Sort, Term};
 
 /// The points on which languages with rewrite rules differ.
@@ -45,6 +45,8 @@ pub struct RewriteSystem {
 
     pub terms: TermStore,
     pub failures: FxHashMap<TermId, Failure>,
+    /// The steps for one normal form. The failures are those for this many.
+    pub max_rewrites: usize,
     /// Whether two rules of a symbol, by their positions, give the same term wherever both match.
     pub agreements: FxHashMap<(SymbolId, usize, usize), bool>,
     pub imported: FxHashMap<Term, TermId>,
@@ -75,6 +77,7 @@ impl RewriteSystem {
             longest_result: limits::TERM_SIZE,
             terms,
             failures: FxHashMap::default(),
+            max_rewrites: MAX_REWRITES,
             agreements: FxHashMap::default(),
             imported: FxHashMap::default(),
             exported: FxHashMap::default(),

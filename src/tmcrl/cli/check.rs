@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use tmcrl::{CheckOptions, Claim, Verdict};
+use tmcrl::{CheckOptions, Claim, Report, Verdict};
 
-use super::arguments::Check;
+use super::arguments::{Check, ProofLanguage};
 use super::input::load;
 use super::output::{self, deliver};
 use super::{Exit, Failure, exit_for};
@@ -37,12 +37,11 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     if let Some(folder) = &arguments.obligations {
         output::obligations(folder, report.obligations())?;
     }
-    let texts = report
-        .claims()
-        .iter()
-        .map(|claim| claim.to_text(arguments.explain.is_some()));
-    let tally = (report.claims().len() != 1).then(|| report.tally() + "\n");
-    let text = Vec::from_iter(tally.into_iter().chain(texts)).join("\n");
+    let explain = arguments.explain.is_some();
+    let text = match arguments.emit {
+        ProofLanguage::Text => verdicts_text(&report, explain),
+        ProofLanguage::Latex => report.to_latex(explain),
+    };
     match common
         .output_file()
         .filter(|_| common.output_ends_in("csv") || common.wants_picture())
@@ -60,6 +59,12 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
         None => deliver(common, "", &text, || report.to_json())?,
     }
     Ok(exit_for(report.claims()))
+}
+
+fn verdicts_text(report: &Report, explain: bool) -> String {
+    let texts = report.claims().iter().map(|claim| claim.to_text(explain));
+    let tally = (report.claims().len() != 1).then(|| report.tally() + "\n");
+    Vec::from_iter(tally.into_iter().chain(texts)).join("\n")
 }
 
 /// Draws the first counterexample, or else the first witness, and says which it was.

@@ -3,8 +3,10 @@
 use serde_json::{Map, Value, json};
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_front::equations::read_queries;
+use tmcrl_front::equations::write::statement;
 use tmcrl_process::ClaimKind;
 use tmcrl_report::claim::{Evidence, tally};
+use tmcrl_report::document;
 
 use super::limits::Call;
 use super::tasks::{Method, Task, decide_all};
@@ -81,7 +83,9 @@ impl Specification {
                         obligation.topic = format!("{} {}", task.name, obligation.topic);
                         report.obligations.push(obligation);
                     }
-                    report.claims.push(Claim::new(task.name, outcome.evidence));
+                    let mut claim = Claim::new(task.name, outcome.evidence);
+                    claim.statement = statement(&self.subject.spec.syntax, claim.name());
+                    report.claims.push(claim);
                     add_new(&mut warnings, outcome.warnings);
                 }
                 Ok(Err(unanswered)) => {
@@ -186,6 +190,17 @@ impl Report {
             .iter()
             .map(|claim| (claim.name(), &claim.evidence));
         tally(&Vec::from_iter(verdicts))
+    }
+
+    /// The claims with their evidence, as a LaTeX file that compiles alone and under `\input`. To
+    /// `explain` adds what it takes to check each step of a proof.
+    pub fn to_latex(&self, explain: bool) -> String {
+        let blocks = |claim: &Claim| {
+            claim
+                .evidence
+                .blocks(claim.name(), &claim.statement, explain)
+        };
+        on_deep_stack(|| document::latex(&Vec::from_iter(self.claims.iter().flat_map(blocks))))
     }
 
     /// The object that `tmcrl check --json` prints.

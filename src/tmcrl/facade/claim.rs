@@ -1,6 +1,7 @@
 //! A claim that was checked.
 
 use tmcrl_base::Verdict as Stated;
+use tmcrl_front::equations::write::document::Block;
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::measure::Measure;
 
@@ -24,6 +25,7 @@ pub struct Claim {
     name: String,
     pub(super) evidence: Evidence,
     trace: Option<Trace>,
+    pub(super) statement: Vec<Block>,
 }
 
 impl Claim {
@@ -33,6 +35,7 @@ impl Claim {
             name,
             evidence,
             trace: views.map(Trace::of),
+            statement: Vec::new(),
         }
     }
 

@@ -25,7 +25,7 @@ const MUTATIONS: [(&str, &str); 14] = [
 ];
 
 /// The verdict on the only claim, and its evidence.
-fn decide(text: &str) -> (Verdict, String) {
+pub fn decide(text: &str) -> (Verdict, String) {
     let report = parse(text)
         .check(&CheckOptions::default())
         .unwrap_or_else(|error| panic!("{error} in\n{text}"));
@@ -36,7 +36,7 @@ fn decide(text: &str) -> (Verdict, String) {
 }
 
 /// The claim that `init` equals that of `other`, which has only equations and an `init`.
-fn equality(spec: &RandomSpec, other: &str) -> String {
+pub fn equality(spec: &RandomSpec, other: &str) -> String {
     let primed = ["P(", "Q(", "U("]
         .iter()
         .fold(other.to_owned(), |text, call| {
@@ -51,8 +51,8 @@ fn equality(spec: &RandomSpec, other: &str) -> String {
     )
 }
 
-fn mutate(text: &str, dice: &mut Dice) -> String {
-    let sites = MUTATIONS.iter().flat_map(|&(old, new)| {
+pub fn mutate(text: &str, mutations: &[(&str, &str)], dice: &mut Dice) -> String {
+    let sites = mutations.iter().flat_map(|&(old, new)| {
         text.match_indices(old)
             .map(move |(offset, _)| (offset, old, new))
     });
@@ -93,7 +93,11 @@ fn a_mutant_that_differs_is_never_proved_equal() {
         if is_open {
             spec.init = spec.call.clone();
         }
-        let mutant = mutate(&format!("{}init {}\n", spec.equations(), spec.init), dice);
+        let mutant = mutate(
+            &format!("{}init {}\n", spec.equations(), spec.init),
+            &MUTATIONS,
+            dice,
+        );
         let [original, other] = [spec.text(), spec.declarations.clone() + &mutant]
             .map(|text| load(&text, &spec.settings));
         let Some(found) = difference(&original, &other, SAMPLED) else {

@@ -10,11 +10,12 @@ pub enum Kind {
     Int,
     Bool,
     Level,
+    List,
 }
 
 impl Kind {
     pub fn sort(self) -> &'static str {
-        ["Time", "Real", "Nat", "Int", "Bool", "Level"][self as usize]
+        ["Time", "Real", "Nat", "Int", "Bool", "Level", "List"][self as usize]
     }
 }
 
@@ -24,11 +25,26 @@ pub struct Writer<'a> {
     pub scope: Vec<(&'static str, Kind)>,
     pub is_timed: bool,
     pub has_rate: bool,
+    pub has_lists: bool,
+    /// Whether `tail` may be applied to the empty list.
+    pub may_get_stuck: bool,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// For untimed terms over the built-in sorts.
+    pub fn new(dice: &'a mut Dice) -> Self {
+        Self {
+            dice,
+            scope: Vec::new(),
+            is_timed: false,
+            has_rate: false,
+            has_lists: false,
+            may_get_stuck: false,
+        }
+    }
+
     /// A variable of one of these kinds if there is one, and now and then a constant.
-    fn atom(&mut self, kinds: &[Kind], constants: &[&'static str]) -> String {
+    pub fn atom(&mut self, kinds: &[Kind], constants: &[&'static str]) -> String {
         let variables = self.scope.iter().filter(|(_, kind)| kinds.contains(kind));
         let names: Vec<&str> = variables.map(|(name, _)| *name).collect();
         let is_constant = names.is_empty() || self.dice.one_in(4);
@@ -42,6 +58,7 @@ impl Writer<'_> {
             Kind::Time | Kind::Real => self.real(2),
             Kind::Nat | Kind::Int => self.whole(2),
             Kind::Bool => self.condition(1),
+            Kind::List => self.list(2),
             Kind::Level if self.dice.one_in(6) => {
                 format!("if({}, low, {})", self.condition(1), self.term(kind))
             }
@@ -79,6 +96,9 @@ impl Writer<'_> {
     }
 
     pub fn whole(&mut self, depth: usize) -> String {
+        if self.has_lists && self.dice.one_in(6) {
+            return format!("len({})", self.list(depth));
+        }
         if depth == 0 {
             return self.atom(&[Kind::Nat, Kind::Int], &["0", "1", "2"]);
         }
@@ -108,6 +128,9 @@ impl Writer<'_> {
 
     pub fn condition(&mut self, depth: usize) -> String {
         let inner = depth.min(1);
+        if self.has_lists && self.dice.one_in(3) {
+            return self.test_of_list(inner);
+        }
         match self.dice.below(if depth > 1 { 12 } else { 8 }) {
             0..3 => format!(
                 "{} {} {}",

@@ -2,12 +2,14 @@
 
 mod composition;
 mod data;
+mod lists;
 mod process;
 
 use tmcrl_dice::Dice;
 
 pub use composition::RandomComposition;
 use data::{Kind, Writer};
+pub use lists::random_lemmas;
 use process::Position;
 
 /// Positions in `EQUATIONS`.
@@ -27,6 +29,11 @@ const EQUATIONS: [(&str, &[(&str, Kind)]); 3] = [
         &[("x", Kind::Real), ("i", Kind::Int), ("e", Kind::Level)],
     ),
 ];
+
+fn formals_of(equation: usize, has_lists: bool) -> Vec<(&'static str, Kind)> {
+    let list = has_lists.then_some(("q", Kind::List));
+    EQUATIONS[equation].1.iter().copied().chain(list).collect()
+}
 
 const DECLARATIONS: &str = "\
 sort Level = low | middle | high
@@ -69,7 +76,19 @@ pub struct RandomSpec {
 
 impl RandomSpec {
     pub fn new(dice: &mut Dice) -> Self {
+        Self::written(dice, false)
+    }
+
+    /// Each equation has a list as its last parameter, which `call` and `condition` leave out.
+    pub fn over_lists(dice: &mut Dice) -> Self {
+        Self::written(dice, true)
+    }
+
+    fn written(dice: &mut Dice, has_lists: bool) -> Self {
         let mut declarations = format!("{DECLARATIONS}     {}\n", dice.pick(&COMMUNICATIONS));
+        if has_lists {
+            declarations += &format!("{}act send: List\n", lists::LISTS);
+        }
         let mut settings = Vec::new();
         let mut globals = Vec::new();
         let is_timed = !dice.one_in(5);
@@ -96,14 +115,15 @@ impl RandomSpec {
             dice.below(3)
         );
         let mut writer = Writer {
-            dice,
-            scope: Vec::new(),
             is_timed,
             has_rate,
+            has_lists,
+            ..Writer::new(dice)
         };
         let mut equations = Vec::new();
-        for (index, (name, formals)) in EQUATIONS.into_iter().enumerate() {
-            writer.scope = [globals.as_slice(), formals].concat();
+        for (index, (name, _)) in EQUATIONS.into_iter().enumerate() {
+            let formals = formals_of(index, has_lists);
+            writer.scope = [globals.as_slice(), &formals].concat();
             let formals = Vec::from_iter(
                 formals
                     .iter()

@@ -1,7 +1,7 @@
 //! Random process terms whose recursion is guarded and regular.
 
 use super::data::{Kind, Writer};
-use super::{EQUATIONS, P, Q, U};
+use super::{EQUATIONS, P, Q, U, formals_of};
 
 #[derive(Clone, Copy)]
 pub struct Position {
@@ -76,6 +76,9 @@ impl Writer<'_> {
     }
 
     fn action(&mut self) -> String {
+        if self.has_lists && self.dice.one_in(4) {
+            return format!("send({})", self.list(1));
+        }
         match self.dice.below(12) {
             0..6 => self.plain_action().to_owned(),
             6..9 => format!("{}({})", self.dice.pick(&["put", "get"]), self.whole(1)),
@@ -103,7 +106,8 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, equation: usize) -> String {
-        let (name, formals) = EQUATIONS[equation];
+        let name = EQUATIONS[equation].0;
+        let formals = formals_of(equation, self.has_lists);
         format!(
             "{name}({})",
             Vec::from_iter(formals.iter().map(|(_, kind)| self.term(*kind))).join(", ")

@@ -12,7 +12,7 @@ mod joint_sorts;
 mod linearised;
 mod process;
 mod quoter;
-mod rewriting;
+
 mod specification;
 mod speller;
 mod timing;
@@ -20,7 +20,9 @@ pub mod walk;
 
 pub use arithmetic::numeral;
 pub use derivation::{Derivation, DerivationStep, Detail, Findings};
-pub use evidence::{ProofStep, Verdict, Witness, WitnessStep, verdict};
+pub use evidence::{
+    Open, ProofStep, Suggestion, Verdict, Witness, WitnessStep, statement, verdict,
+};
 pub use linearised::{Linearised, Readers, linearised};
 pub use quoter::Quoter;
 pub use speller::Speller;

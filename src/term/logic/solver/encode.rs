@@ -27,6 +27,8 @@ pub struct ColumnInfo {
 pub struct Problem {
     pub columns: Vec<ColumnInfo>,
     pub formula: Formula,
+    /// The pairs of applications that are equal if their arguments are.
+    pub congruences: u64,
     unknowns: FxHashMap<Term, Column>,
 }
 
@@ -37,6 +39,7 @@ struct Encoder<'a> {
     sums: FxHashMap<Row, Column>,
     axioms: Vec<Formula>,
     applications: Vec<Term>,
+    congruences: u64,
 }
 
 impl Problem {
@@ -48,12 +51,14 @@ impl Problem {
             sums: FxHashMap::default(),
             axioms: Vec::new(),
             applications: Vec::new(),
+            congruences: 0,
         };
         let formula = encoder.formula(condition);
         encoder.axioms.push(formula);
         Self {
             columns: encoder.columns,
             formula: Formula::All(encoder.axioms),
+            congruences: encoder.congruences,
             unknowns: encoder.unknowns,
         }
     }
@@ -247,6 +252,7 @@ impl Encoder<'_> {
                         facts.push(self.rewriter.all_equal(arguments, others).implies(&is_same));
                     }
                 }
+                self.congruences += facts.len() as u64;
                 self.applications.push(term.clone());
             }
             _ => {}

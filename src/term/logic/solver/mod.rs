@@ -43,7 +43,7 @@ pub enum Obstacle {
 pub(super) struct Solver<'a> {
     pub rewriter: &'a Rewriter,
     pub budget: &'a Budget,
-    /// Those that its searches have taken.
+    /// Those that its searches have taken, with one for each congruence that they had to heed.
     pub steps: u64,
 }
 
@@ -68,6 +68,7 @@ impl Solver<'_> {
 
     fn solve_rational(&mut self, condition: &Term) -> Outcome {
         let problem = Problem::encode(condition, self.rewriter);
+        self.steps += problem.congruences / 4;
         let oracle = SignOracle::new(Position::FarLeft);
         let mut search = Search::new(&problem, &oracle, self.budget);
         match search.run(&mut self.steps) {

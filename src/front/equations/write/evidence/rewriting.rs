@@ -5,10 +5,9 @@ use tmcrl_base::source::counted;
 use tmcrl_process::Theory;
 use tmcrl_process::derivation::{Justification, Rewrite};
 use tmcrl_process::evidence::Rewriting;
-use tmcrl_syntax::print;
 
-use super::Quoter;
-use super::evidence::ProofStep;
+use super::{ProofStep, Quoter};
+use crate::equations::write::document::{Content, Prose, Row};
 
 /// The uses of one lemma that are written out. A system of copies has one for each.
 const MAX_SHOWN_USES: usize = 3;
@@ -21,16 +20,16 @@ pub fn steps(theory: &Theory, rewriting: &Rewriting) -> Vec<ProofStep> {
     }
     let equation = |rewrite: &&Rewrite| {
         let mut quoter = Quoter::new(theory, &rewriting.generated);
-        let [before, after] = [&rewrite.before, &rewrite.after]
-            .map(|side| print::process(&quoter.process(side, None)));
-        format!("{before} = {after}")
+        let sides = [&rewrite.before, &rewrite.after].map(|side| quoter.process(side, None));
+        Row::new("", Content::Processes(sides.into()))
     };
     let step = |(rule, uses): (&Justification, Vec<&Rewrite>)| {
         let mut lines = Vec::new();
         if let Justification::Lemma(_) = rule {
             lines.extend(uses.iter().take(MAX_SHOWN_USES).map(equation));
             if uses.len() > MAX_SHOWN_USES {
-                lines.push(format!("and {} more", uses.len() - MAX_SHOWN_USES));
+                let rest = format!("and {} more", uses.len() - MAX_SHOWN_USES);
+                lines.push(Row::new("", Prose::from(rest)));
             }
         }
         ProofStep::new(&rule.to_string(), &counted(uses.len() as u64, "use"), lines)

@@ -1,0 +1,168 @@
+//! Wins a game with a relation that is made of guesses. The defender picks the answers that keep
+//! it, and the prover knows the rules of the data types, so this is how equalities over data are
+//! proved. A game that is lost here may be lost for want of a better guess, and shows nothing.
+
+mod conversions;
+mod evidence;
+mod guesses;
+mod premise;
+mod regions;
+mod responses;
+mod search;
+mod successors;
+
+use indexmap::IndexSet;
+use tmcrl_process::Theory;
+use tmcrl_process::evidence::{LinearClaim, Obligation, Proof, Suggestion};
+use tmcrl_term::inductive::{Conjecture, Definitions, InductiveProver, Lemma, Source, Variables};
+use tmcrl_term::logic::Term;
+
+use super::effort::{MAX_ATTEMPT_WORK, MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS};
+use super::game::Game;
+use super::lemma::with_effort;
+use super::solve::Solver;
+use search::{Ending, Search};
+
+/// The attempts at one game.
+pub struct Attempts<'a> {
+    theory: &'a Theory,
+    game: &'a Game,
+    definitions: &'a Definitions<'a>,
+    lemmas: &'a [Lemma],
+    claim: LinearClaim,
+    plain: IndexSet<Term>,
+    has_begun: bool,
+    /// Those in which the parameters were taken for values.
+    lost: Vec<Search<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guesses {
+    /// Equalities between parameters, and what the claim says of its start.
+    Plain,
+    All,
+}
+
+impl<'a> Attempts<'a> {
+    pub fn new(solver: &'a Solver<'a>, definitions: &'a Definitions<'a>, game: &'a Game) -> Self {
+        Self {
+            theory: solver.theory,
+            game,
+            definitions,
+            lemmas: &solver.lemmas,
+            claim: solver.linear_claim(game),
+            plain: IndexSet::new(),
+            has_begun: false,
+            lost: Vec::new(),
+        }
+    }
+
+    pub fn prove(&mut self, guesses: Guesses) -> Option<Vec<Proof>> {
+        let theory = self.theory;
+        with_effort(theory, || self.with_plain_guesses()).or_else(|| match guesses {
+            Guesses::Plain => None,
+            Guesses::All => with_effort(theory, || self.with_further_guesses()),
+        })
+    }
+
+    fn with_plain_guesses(&mut self) -> Option<Vec<Proof>> {
+        if std::mem::replace(&mut self.has_begun, true) {
+            return None;
+        }
+        let conversions = conversions::conversions(self.theory, self.game);
+        self.claim.conversions = conversions.rules;
+        self.plain = guesses::plain(self.theory, self.game);
+        self.plain.extend(conversions.guesses);
+        self.attempt(self.plain.clone())
+    }
+
+    fn with_further_guesses(&mut self) -> Option<Vec<Proof>> {
+        // An attempt that ran out of effort would do so again.
+        let mut missing = self.lost.first()?.missing_fact();
+        for further in guesses::with_maps(self.theory, self.definitions, self.game) {
+            if let Some(proof) = self.attempt_with(&further) {
+                return Some(proof);
+            }
+        }
+        let mut further = Vec::new();
+        for _ in 0..MAX_STRENGTHENINGS {
+            further.extend_from_slice(missing?.conjuncts());
+            if let Some(proof) = self.attempt_with(&further) {
+                return Some(proof);
+            }
+            missing = self
+                .lost
+                .last()?
+                .missing_fact()
+                .filter(|fact| !further.contains(fact));
+        }
+        None
+    }
+
+    fn attempt_with(&mut self, further: &[Term]) -> Option<Vec<Proof>> {
+        let prover = &self.theory.prover;
+        let guesses = self.plain.iter().chain(further).cloned().collect();
+        prover.until(prover.work() + MAX_ATTEMPT_WORK, || self.attempt(guesses))
+    }
+
+    fn search(
+        &self,
+        guesses: &IndexSet<Term>,
+        lemmas: &[Lemma],
+        variables: Variables,
+    ) -> Search<'a> {
+        let prover = InductiveProver::new(self.definitions, lemmas, variables);
+        Search::new(self.theory, self.game, prover, guesses.clone())
+    }
+
+    fn attempt(&mut self, guesses: IndexSet<Term>) -> Option<Vec<Proof>> {
+        let mut search = self.search(&guesses, self.lemmas, Variables::Values);
+        match search.run() {
+            Ending::Won => return Some(search.proof(&self.claim)),
+            Ending::OutOfEffort => return None,
+            Ending::Lost => {}
+        }
+        let has_stuck_term = search.has_met_stuck_term();
+        self.lost.push(search);
+        // Without cases on its parameters, it does not matter what they hold.
+        let mut search =
+            has_stuck_term.then(|| self.search(&guesses, self.lemmas, Variables::AnyTerms))?;
+        (search.run() == Ending::Won).then(|| search.proof(&self.claim))
+    }
+
+    /// What stayed open in the first attempt that missed a lemma, or else in the very first. `None`
+    /// if none came to an end.
+    pub fn obligation(&self) -> Option<Obligation> {
+        let misses_lemma = |lost: &&Search<'_>| lost.conjecture(self.definitions).is_some();
+        let lost = self.lost.iter().find(misses_lemma).or(self.lost.first())?;
+        let prover = &self.theory.prover;
+        let obligation = || lost.obligation(&self.claim, self.definitions);
+        Some(Obligation {
+            suggestion: prover.guessing(|| with_effort(self.theory, || self.missing_lemmas(lost))),
+            ..prover.guessing(|| with_effort(self.theory, obligation))?
+        })
+    }
+
+    /// Takes the conjectures of one lost attempt after another for true, to see if they are enough.
+    fn missing_lemmas(&self, lost: &Search<'a>) -> Option<Suggestion> {
+        let mut conjectures = vec![lost.conjecture(self.definitions)?];
+        loop {
+            let assumed = |Conjecture { vars, fact }: Conjecture| Lemma {
+                vars,
+                fact,
+                source: Source::Claim(String::new()),
+            };
+            let mut lemmas = self.lemmas.to_vec();
+            lemmas.extend(conjectures.iter().cloned().map(assumed));
+            let mut search = self.search(&lost.guesses, &lemmas, Variables::Values);
+            let ending = search.run();
+            let another = (ending == Ending::Lost && conjectures.len() < MAX_SUGGESTED_LEMMAS)
+                .then(|| search.conjecture(self.definitions));
+            match another.flatten() {
+                Some(conjecture) => conjectures.push(conjecture),
+                None if ending == Ending::Won => return Some(Suggestion::Lemmas(conjectures)),
+                None => return Some(Suggestion::FirstLemma(conjectures.swap_remove(0))),
+            }
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! One attempt at a relation. Each region is a control state with the facts that are proved of the
+//! step into it (Graf and Saïdi 1997). Regions are taken to be won until an attack in one has no
+//! answer, and then the attacks that led there are answered anew (Liu and Smolka 1998).
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::Cell;
+use tmcrl_term::inductive::{InductiveProver, Status, Variables};
+use tmcrl_term::logic::{Term, Var};
+
+use super::guesses::control_parameters;
+use super::regions::{AttackId, Cause, Defence, Loss, Region, RegionId, Regions};
+use super::successors::{Outcome, Successor, successors};
+use crate::claims::effort::MAX_REGIONS;
+use crate::claims::game::{Answer, Attack, Game, Move};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Won,
+    Lost,
+    OutOfEffort,
+}
+
+pub struct Search<'a> {
+    pub theory: &'a Theory,
+    pub game: &'a Game,
+    pub prover: InductiveProver<'a>,
+    pub regions: Regions,
+    pub guesses: IndexSet<Term>,
+    control: Vec<Var>,
+    /// The attack that picks the values of the claim's variables.
+    start: Attack,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        theory: &'a Theory,
+        game: &'a Game,
+        prover: InductiveProver<'a>,
+        guesses: IndexSet<Term>,
+    ) -> Self {
+        let control = control_parameters(game);
+        let first = &game.system.start;
+        let start = Attack {
+            side: 0,
+            kind: Move::Start,
+            vars: first.vars.clone(),
+            condition: first.condition.clone(),
+            time: Term::zero(),
+            answers: vec![Answer {
+                vars: Vec::new(),
+                condition: Term::truth(true),
+                updates: Some(first.updates.clone()),
+                partner: None,
+            }],
+        };
+        let mut regions = Table::default();
+        regions.push(Region {
+            cell: Cell::before_start(&control, theory.rewriter()),
+            parent: None,
+            pending: vec![AttackId::new(game.attacks.len())],
+            defences: Vec::new(),
+            loss: None,
+        });
+        Self {
+            theory,
+            game,
+            prover,
+            regions: Regions(regions),
+            guesses,
+            control,
+            start,
+        }
+    }
+
+    pub fn attack(&self, id: AttackId) -> &Attack {
+        self.game.attacks.get(id.index()).unwrap_or(&self.start)
+    }
+
+    /// It is `Won` only if each fact that the relation rests on is proved, and is on record.
+    pub fn run(&mut self) -> Ending {
+        match self.theory.prover.guessing(|| self.explore()) {
+            Ending::Won if !self.certify() => Ending::OutOfEffort,
+            ending => ending,
+        }
+    }
+
+    fn explore(&mut self) -> Ending {
+        while self.regions.0[Regions::root()].loss.is_none() {
+            let reached = self.regions.reached();
+            self.theory.prover.charge(reached.len() as u64);
+            let is_pending = |id: &RegionId| !self.regions.0[*id].pending.is_empty();
+            let Some(id) = reached.into_iter().find(is_pending) else {
+                return Ending::Won;
+            };
+            while let Some(attack) = self.regions.0[id].pending.pop() {
+                let defence = self.defend(id, attack);
+                if self.theory.prover.is_overdue() || self.regions.0.len() > MAX_REGIONS {
+                    return Ending::OutOfEffort;
+                }
+                match defence {
+                    Ok(defence) => self.regions.0[id].defences.push(defence),
+                    Err(loss) => {
+                        self.regions.lose(id, loss);
+                        break;
+                    }
+                }
+            }
+        }
+        Ending::Lost
+    }
+
+    /// Answers that lead to known regions go first, and then those after which most is known.
+    fn defend(&mut self, source: RegionId, id: AttackId) -> Result<Defence, Loss> {
+        let cell = self.regions.0[source].cell.clone();
+        let mut defence = Defence {
+            attack: id,
+            moves: Vec::new(),
+            unanswered: self.unanswered_at_once(&cell, self.attack(id)),
+        };
+        let mut status = self.prover.decide(&defence.unanswered);
+        let mut cause = Cause::NoAnswer;
+        let mut strangers = Vec::new();
+        let options = match status {
+            Status::Refuted => Vec::new(),
+            _ => successors(
+                self.theory,
+                &self.prover,
+                &self.control,
+                &cell,
+                self.attack(id),
+            ),
+        };
+        for successor in options {
+            if matches!(status, Status::Refuted) {
+                break;
+            } else if let Some(term) = self.stuck_term(&successor) {
+                cause = Cause::Stuck(term);
+            } else if let Some(target) = self.known_region(&successor) {
+                status = self.add_move(&mut defence, successor, target);
+            } else {
+                strangers.push(successor);
+            }
+        }
+
+        if !matches!(status, Status::Refuted) {
+            let with_outcome = |successor| (self.outcome(source, &successor), successor);
+            let mut strangers = Vec::from_iter(strangers.into_iter().map(with_outcome));
+            strangers.sort_by_key(|(outcome, _)| Reverse(self.agreement(outcome)));
+            for (outcome, successor) in strangers {
+                if self
+                    .prover
+                    .refutes(&defence.unanswered.and(&successor.possible))
+                {
+                    continue;
+                }
+                match self.lost_region(&successor, &outcome) {
+                    Some(lost) if matches!(cause, Cause::NoAnswer) => {
+                        cause = Cause::Leads(lost, outcome.doubts);
+                    }
+                    Some(_) => {}
+                    None => {
+                        let target = self.add_region(source, &successor, outcome);
+                        status = self.add_move(&mut defence, successor, target);
+                    }
+                }
+            }
+        }
+        match status {
+            Status::Refuted => Ok(defence),
+            status => Err(Loss {
+                attack: id,
+                unanswered: defence.unanswered,
+                status,
+                cause,
+            }),
+        }
+    }
+
+    /// That the attack is made, and has no answer that ends the game.
+    fn unanswered_at_once(&self, cell: &Cell, attack: &Attack) -> Term {
+        let attacked = cell.values.apply(&attack.condition);
+        self.theory.prover.charge(1);
+        if attacked.is_false() {
+            return attacked;
+        }
+        let endings = attack
+            .answers
+            .iter()
+            .filter(|answer| answer.updates.is_none());
+        let saves = |answer: &Answer| {
+            let condition = cell.values.apply(&answer.condition);
+            attack
+                .saving(answer, &condition, &self.theory.prover)
+                .condition
+        };
+        Term::all([
+            attacked,
+            cell.facts.clone(),
+            Term::any(endings.map(saves)).not(),
+        ])
+    }
+
+    /// The prover takes the parameters for values only if every step gives them values.
+    fn stuck_term(&self, successor: &Successor) -> Option<Term> {
+        match self.prover.variables() {
+            Variables::Values => successor.stuck_term(&self.prover),
+            Variables::AnyTerms => None,
+        }
+    }
+
+    fn known_region(&self, successor: &Successor) -> Option<RegionId> {
+        let holds_it = |region: &Region| {
+            region.loss.is_none() && successor.establishes(&self.prover, &region.cell.facts)
+        };
+        let mut regions = self.regions.at(successor.target());
+        regions
+            .find(|(_, region)| holds_it(region))
+            .map(|(id, _)| id)
+    }
+
+    /// A lost region within the states that have these facts, which are therefore lost too.
+    fn lost_region(&self, successor: &Successor, outcome: &Outcome) -> Option<RegionId> {
+        let facts = Term::all(outcome.facts.iter().cloned());
+        let is_within = |region: &Region| {
+            region.loss.is_some() && self.theory.prover.entails(&region.cell.facts, &facts)
+        };
+        let mut regions = self.regions.at(successor.target());
+        regions
+            .find(|(_, region)| is_within(region))
+            .map(|(id, _)| id)
+    }
+
+    fn outcome(&self, source: RegionId, successor: &Successor) -> Outcome {
+        let ancestor = self.regions.ancestor_at(source, successor.target());
+        let earlier = ancestor.map(|region| &region.cell.facts);
+        successor.outcome(
+            self.theory,
+            &self.prover,
+            &self.control,
+            earlier,
+            &self.guesses,
+        )
+    }
+
+    /// The number of guesses that hold.
+    fn agreement(&self, outcome: &Outcome) -> usize {
+        outcome.facts.intersection(&self.guesses).count()
+    }
+
+    fn add_region(
+        &mut self,
+        source: RegionId,
+        successor: &Successor,
+        outcome: Outcome,
+    ) -> RegionId {
+        let facts = Term::all(outcome.facts);
+        let key = successor.target().clone();
+        // Idling and violations come last among the attacks, and lose a region soonest.
+        let attacks = (0..self.game.attacks.len()).map(AttackId::new);
+        self.regions.0.push(Region {
+            cell: Cell::new(&self.control, key, facts, self.theory.rewriter()),
+            parent: Some(source),
+            pending: attacks.collect(),
+            defences: Vec::new(),
+            loss: None,
+        })
+    }
+
+    /// Gives whether the attack can still go unanswered.
+    fn add_move(&self, defence: &mut Defence, successor: Successor, target: RegionId) -> Status {
+        defence.unanswered = defence.unanswered.and(&successor.possible.not());
+        defence.moves.push((Rc::new(successor), target));
+        self.prover.decide(&defence.unanswered)
+    }
+
+    fn certify(&self) -> bool {
+        let reached = self.regions.reached();
+        let defences = reached.iter().flat_map(|&id| &self.regions.0[id].defences);
+        let stays_within = |(successor, target): &(Rc<Successor>, RegionId)| {
+            successor.establishes(&self.prover, &self.regions.0[*target].cell.facts)
+                && self.stuck_term(successor).is_none()
+        };
+        let prover = &self.theory.prover;
+        defences.into_iter().all(|defence| {
+            let is_answered = || self.prover.refutes(&defence.unanswered);
+            prover.proving("every move is answered within the relation", is_answered)
+                && prover.proving("the invariant is inductive", || {
+                    defence.moves.iter().all(stays_within)
+                })
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! An attack together with an answer, and what is known of the states after them.
+
+use indexmap::IndexSet;
+use tmcrl_process::Theory;
+use tmcrl_process::evidence::SummandNumber;
+use tmcrl_process::invariant::{Cell, Key, Step};
+use tmcrl_term::inductive::{InductiveProver, Status};
+use tmcrl_term::logic::{Substitution, Term, Var, polyhedron};
+
+use super::premise::Premise;
+use super::regions::Doubt;
+use super::responses::responses;
+use crate::claims::game::Attack;
+use crate::invariant::{Branch, branches};
+
+pub struct Successor {
+    branch: Branch,
+    pub partner: Option<SummandNumber>,
+    /// Where the answer is possible, among the states and the values with which the attack is.
+    pub possible: Term,
+    premise: Premise,
+    /// The parameters after the step, in terms of those before it.
+    after: Substitution,
+}
+
+/// What holds after a step.
+pub struct Outcome {
+    pub facts: IndexSet<Term>,
+    pub doubts: Vec<Doubt>,
+}
+
+/// Those from `cell` that may be possible.
+pub fn successors(
+    theory: &Theory,
+    prover: &InductiveProver<'_>,
+    control: &[Var],
+    cell: &Cell,
+    attack: &Attack,
+) -> Vec<Successor> {
+    let attacked = cell.values.apply(&attack.condition).and(&cell.facts);
+    let mut successors = Vec::new();
+    for answer in &attack.answers {
+        for response in responses(theory, attack, answer, &cell.values) {
+            let step = Step {
+                vars: [&attack.vars[..], &response.vars].concat(),
+                condition: attack.condition.and(&response.condition),
+                updates: response.updates,
+            };
+            for branch in branches(cell, &theory.prover, control, &step).unwrap_or_default() {
+                let condition = &branch.step.condition;
+                let is_new = |part: &&Term| !attacked.conjuncts().contains(part);
+                let asked = Term::all(condition.conjuncts().iter().filter(is_new).cloned());
+                if let Ok(possible) = theory.prover.exists(&response.vars, &asked)
+                    && !theory.prover.guessing(|| prover.refutes(condition))
+                {
+                    let mut after = cell.values.clone();
+                    let updates = branch.step.updates.iter();
+                    after.extend(updates.map(|(var, value)| (var.clone(), value.clone())));
+                    successors.push(Successor {
+                        premise: Premise::new(theory, condition),
+                        branch,
+                        partner: answer.partner,
+                        possible,
+                        after,
+                    });
+                }
+            }
+        }
+    }
+    successors
+}
+
+impl Successor {
+    pub fn target(&self) -> &Key {
+        &self.branch.target
+    }
+
+    /// Whether some values take the step to a state in which `fact` is false.
+    fn breaks(&self, prover: &InductiveProver<'_>, fact: &Term) -> Status {
+        self.premise.decide(prover, &self.after.apply(fact).not())
+    }
+
+    pub fn establishes(&self, prover: &InductiveProver<'_>, facts: &Term) -> bool {
+        let holds = |fact: &Term| self.premise.entails(prover, &self.after.apply(fact));
+        facts.conjuncts().iter().all(holds)
+    }
+
+    /// A term that it stores, and that is not shown to have a value.
+    pub fn stuck_term(&self, prover: &InductiveProver<'_>) -> Option<Term> {
+        let mut stored = self.branch.step.updates.iter().map(|(_, value)| value);
+        stored
+            .find(|value| !self.premise.entails(prover, &prover.has_value(value)))
+            .cloned()
+    }
+
+    /// The `guesses` that hold after the step, with what its own form shows. If the way here has
+    /// passed the same control state, with the `earlier` facts, only those and their affine hull
+    /// count as shown, so that a loop ends in a region that it stays in.
+    pub fn outcome(
+        &self,
+        theory: &Theory,
+        prover: &InductiveProver<'_>,
+        control: &[Var],
+        earlier: Option<&Term>,
+        guesses: &IndexSet<Term>,
+    ) -> Outcome {
+        let mut candidates = guesses.clone();
+        for image in self.branch.image(&theory.prover, control) {
+            let shown = match earlier {
+                Some(earlier) => polyhedron::widen(&theory.prover, earlier, &image, &[]),
+                None => image,
+            };
+            candidates.extend(shown.conjuncts().iter().cloned());
+        }
+        candidates.extend(earlier.iter().flat_map(|facts| polyhedron::faces(facts)));
+
+        let known = Cell::new(
+            control,
+            self.target().clone(),
+            Term::truth(true),
+            theory.rewriter(),
+        );
+        let mut outcome = Outcome {
+            facts: IndexSet::new(),
+            doubts: Vec::new(),
+        };
+        let facts = candidates.iter().map(|fact| known.values.apply(fact));
+        for fact in facts.filter(|fact| !fact.is_value()) {
+            match self.breaks(prover, &fact) {
+                Status::Refuted => _ = outcome.facts.insert(fact),
+                status @ Status::Open(_) => outcome.doubts.push(Doubt { fact, status }),
+                Status::Possible(_) => {}
+            }
+        }
+        outcome
+    }
+}

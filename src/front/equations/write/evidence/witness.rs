@@ -1,0 +1,155 @@
+//! Counterexamples in words.
+
+use indexmap::IndexMap;
+use tmcrl_process::Theory;
+use tmcrl_process::evidence::{self, Ability, Failure};
+use tmcrl_process::linear::Label;
+use tmcrl_syntax::print;
+use tmcrl_term::logic::{Sort, Term};
+
+use super::{Quoter, SIDES, lead, quoter};
+
+#[derive(Clone, Debug)]
+pub struct Witness {
+    /// The parameters of the specification and the variables of the claim.
+    pub values: Vec<(String, String)>,
+    pub trace: Vec<WitnessStep>,
+    pub reason: String,
+    /// For an invariant, the summand that breaks it.
+    pub summand: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct WitnessStep {
+    pub time: String,
+    /// Near enough to draw it. `None` if the time is no constant.
+    pub approximate_time: Option<f64>,
+    pub action: String,
+}
+
+pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
+    let mut quoter = quoter(theory, &found.claim);
+    let values = Vec::from_iter(
+        found
+            .values
+            .iter()
+            .map(|(name, value)| (name.clone(), quoter.text(value))),
+    );
+    let trace = Vec::from_iter(found.trace.iter().map(|step| WitnessStep {
+        time: quoter.text(&step.time),
+        approximate_time: step.time.approximation(),
+        action: label_text(&mut quoter, &step.label),
+    }));
+
+    let summand = found.last_summand.as_ref().map(|summand| {
+        print::process(&quoter.summand(summand, Some(&found.claim.sides[0].header)))
+    });
+    let when = if trace.is_empty() {
+        "at the start"
+    } else {
+        "after the trace"
+    };
+    let reason = lead(found.equation)
+        + &failure(&mut quoter, &found.failure, when)
+        + &elements(theory, found);
+    Witness {
+        values,
+        trace,
+        reason,
+        summand,
+    }
+}
+
+fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
+    match failure {
+        Failure::FalseFact => "the fact is false for these values".to_owned(),
+        Failure::Violation(state) => {
+            let values = state
+                .iter()
+                .map(|(var, value)| format!("{} = {}", quoter.name(var), quoter.text(value)));
+            format!(
+                "the condition is false {when}{}",
+                clause("where", values.collect())
+            )
+        }
+        Failure::Unmatched {
+            side,
+            time,
+            ability,
+            is_branching,
+        } => {
+            let time = quoter.text(time);
+            let mut act =
+                |label: &Label| format!("do {} at time {time}", label_text(quoter, label));
+            let ability = match ability {
+                Ability::Idle => format!("idle until {time}"),
+                Ability::Act(label) => act(label),
+                Ability::ActAndTerminate(label) => act(label) + " and terminate",
+                Ability::ActAndContinue(label) => act(label) + " without terminating",
+            };
+            let able = SIDES[*side];
+            let unable = SIDES[1 - side];
+            let mut sentence =
+                format!("{when}, the {able} side can {ability}, and the {unable} side cannot");
+            if *is_branching {
+                sentence += "; the trace can lead to other states too, and one side has a way to \
+                             take it that the other cannot match";
+            }
+            sentence
+        }
+    }
+}
+
+/// As `, where a, b`, to end a sentence with. It is empty if there are no parts.
+pub fn clause(opening: &str, parts: Vec<String>) -> String {
+    if parts.is_empty() {
+        String::new()
+    } else {
+        format!(", {opening} {}", parts.join(", "))
+    }
+}
+
+fn label_text(quoter: &mut Quoter<'_>, label: &Label) -> String {
+    print::process(&quoter.label(label))
+}
+
+/// What is to be said of the constants that stand for values of a sort without constructors.
+fn elements(theory: &Theory, found: &evidence::Witness) -> String {
+    let mut terms = Vec::from_iter(found.values.iter().map(|(_, value)| value));
+    terms.extend(found.trace.iter().flat_map(|step| &step.label.arguments));
+    match &found.failure {
+        Failure::Violation(state) => terms.extend(state.iter().map(|(_, value)| value)),
+        Failure::Unmatched { ability, .. } => terms.extend(
+            ability
+                .label()
+                .into_iter()
+                .flat_map(|label| &label.arguments),
+        ),
+        Failure::FalseFact => {}
+    }
+    let mut names = IndexMap::<&str, Vec<String>>::new();
+    for (function, _) in terms
+        .into_iter()
+        .flat_map(Term::calls)
+        .filter_map(Term::as_call)
+    {
+        if let Sort::Opaque(sort) = &function.result
+            && function.is_free
+            && !theory.rewriter().has_constructors(&function.result)
+        {
+            names
+                .entry(sort)
+                .or_default()
+                .push(format!("`{}`", function.name));
+        }
+    }
+    let sentence = |(sort, mut names): (&str, Vec<String>)| {
+        names.sort();
+        names.dedup();
+        match &names[..] {
+            [only] => format!("; {only} is some value of `{sort}`"),
+            _ => format!("; {} are different values of `{sort}`", names.join(", ")),
+        }
+    };
+    names.into_iter().map(sentence).collect()
+}

@@ -1,0 +1,84 @@
+//! From a goal to a lemma that implies it, and that induction is more likely to prove. It is made
+//! more general for as long as no small values break it (Aubin 1979; Claessen and others 2013).
+
+use indexmap::IndexMap;
+
+use super::cases::Case;
+use super::{Conjecture, InductiveProver, Refutation, Variables};
+use crate::logic::{Sort, Term};
+use crate::terms::without;
+
+impl InductiveProver<'_> {
+    /// That `condition` has no solution.
+    pub(super) fn conjecture(&self, condition: &Term) -> Conjecture {
+        let mut vars = condition.variables();
+        vars.retain(|var| !self.definitions.fixed.contains(var));
+        Conjecture {
+            vars: vars.into_iter().collect(),
+            fact: condition.not(),
+        }
+    }
+
+    /// Refutes a condition for which no small values are known. The error has the lemma that would.
+    pub(super) fn by_conjecture(
+        &self,
+        condition: &Term,
+        inductions: usize,
+    ) -> Result<Refutation, Option<Conjecture>> {
+        let condition = self.simplified(&self.definitions.without_flaws(condition));
+        if self.variables != Variables::Values
+            || self.prover.is_overdue()
+            || self.induction_variables(&condition).is_empty()
+        {
+            return Err(None);
+        }
+        let relevant = self.without_needless_conjuncts(self.generalised(condition.clone()));
+        let general = self.without_needless_conjuncts(self.generalised(relevant));
+        let mut goals = vec![general.clone(), condition];
+        goals.dedup();
+        let mut proofs = goals.iter().map(|goal| self.by_induction(goal, inductions));
+        let proof = proofs.find_map(Result::ok);
+        proof.ok_or_else(|| Some(self.conjecture(&general)))
+    }
+
+    fn simplified(&self, condition: &Term) -> Term {
+        let mut case = Case::of(condition.clone());
+        self.definitions.simplify(&mut case);
+        case.condition
+    }
+
+    fn seems_impossible(&self, condition: &Term) -> bool {
+        self.possible_case(condition).is_none() && !self.prover.is_overdue()
+    }
+
+    /// The longest go first.
+    fn without_needless_conjuncts(&self, condition: Term) -> Term {
+        let mut conjuncts = condition.conjuncts().to_vec();
+        conjuncts.sort_by_key(Term::size);
+        for position in (0..conjuncts.len()).rev() {
+            if self.seems_impossible(&without(&conjuncts, position)) {
+                conjuncts.remove(position);
+            }
+        }
+        Term::all(conjuncts)
+    }
+
+    /// With a variable for each call that is repeated and can be any value. An equation of the
+    /// hypothesis then mostly gives another variable its value, which carries it into the goal.
+    fn generalised(&self, mut condition: Term) -> Term {
+        let mut occurrences = IndexMap::<Term, usize>::new();
+        for call in condition.calls_of_maps() {
+            *occurrences.entry(call.clone()).or_default() += 1;
+        }
+        occurrences.retain(|call, count| *count > 1 && self.has_value(call).is_true());
+        for call in occurrences.into_keys() {
+            let (function, _) = call.as_call().expect("it is a call");
+            let any = self.prover.variables().any_of(&function.result).term();
+            let general = self.simplified(&self.prover.rewriter().replace(&condition, &call, &any));
+            if function.result != Sort::Bool && self.seems_impossible(&general) {
+                condition = general;
+            }
+        }
+        condition
+    }
+}
