@@ -121,5 +121,5 @@ pub fn preamble(result: &Linearised) -> String {
 
 /// As comments, so that the output still reads back.
 pub fn derivation(derivation: &Derivation) -> String {
-    indented(&crate::document::text(&derivation.document()), "% ") + "\n"
+    indented(&crate::document::text(&derivation.before_result()), "% ") + "\n"
 }

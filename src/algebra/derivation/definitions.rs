@@ -1,9 +1,9 @@
 //! Calls as a reader knows them. Lowering names the parts of a term, and those names mean nothing
 //! until they are defined, or replaced by what they stand for.
 
-use tmcrl_process::derivation::ProcessTerm;
+use tmcrl_process::derivation::{ProcessTerm, Reason};
 use tmcrl_process::linear::{Call, EquationId};
-use tmcrl_term::logic::Var;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use crate::terms::{Body, Node, NodeId, Origin, Terms};
 
@@ -18,6 +18,36 @@ pub fn as_written(terms: &Terms, calls: &[Call]) -> ProcessTerm {
         calls_left: MAX_SHOWN_CALLS,
     };
     writer.sequence(Vec::new(), calls)
+}
+
+/// What the control states stand for, each given by its test and its calls, and what the `shapes` of a
+/// `stack` do. The linear process has the parameters that `renaming` gives for those in them.
+pub fn meanings<'a>(
+    terms: &Terms,
+    states: impl Iterator<Item = (Term, &'a [Call])>,
+    stack: Option<&Var>,
+    shapes: &[(Term, Call)],
+    renaming: &Substitution,
+) -> Vec<Reason> {
+    let state = |(test, calls): (Term, &[Call])| Reason::ControlState {
+        test: renaming.apply(&test),
+        meaning: as_written(terms, calls).substituted(renaming),
+    };
+    let stack = stack.and_then(|stack| renaming.get(stack)?.as_var());
+    let generated = stack.map(|stack| Reason::Generated {
+        parameter: stack.clone(),
+        stem: stack.name().to_owned(),
+        operand: None,
+    });
+    let frame = |(shape, call): &(Term, Call)| Reason::Frame {
+        shape: renaming.apply(shape),
+        meaning: as_written(terms, std::slice::from_ref(call)),
+    };
+    states
+        .map(state)
+        .chain(generated)
+        .chain(shapes.iter().map(frame))
+        .collect()
 }
 
 /// The two sides of the equation, if it only names the term `body`.

@@ -15,7 +15,7 @@ use tmcrl_process::linear::{Header, LinearProcess, NumberingId, Summand, Summand
 use crate::merge;
 use crate::rule::Rule;
 
-pub use definitions::{as_written, definition};
+pub use definitions::{as_written, definition, meanings};
 pub use merges::Operands;
 
 pub struct Derivation {
@@ -142,7 +142,7 @@ impl Derivation {
             ProcessTerm::Linear(process) => Some(process.clone()),
             _ => None,
         };
-        let role = role_of(rule, source.is_some());
+        let role = role_of(rule, source.as_deref());
         let starts_numbering = matches!(role, Role::ControlStates | Role::Expansion);
         let has_other_parameters = source
             .as_ref()
@@ -214,14 +214,15 @@ impl Derivation {
     }
 }
 
-/// `is_of_linear` says that the left side is a linear process already.
-fn role_of(theorem: Rule, is_of_linear: bool) -> Role {
+/// `source` is the left side, if that is a linear process already.
+fn role_of(theorem: Rule, source: Option<&LinearProcess>) -> Role {
+    let has_idlings = source.is_some_and(|source| source.header.has_idlings());
     match theorem {
-        Rule::ControlStates if !is_of_linear => Role::ControlStates,
+        Rule::ControlStates if source.is_none() => Role::ControlStates,
         Rule::Expansion | Rule::Encapsulation => Role::Expansion,
         Rule::Relabelling => Role::Relabelling,
-        Rule::Unfold | Rule::Assumption => Role::Instance,
-        Rule::Distribution => Role::Distribution,
+        Rule::Distribution if has_idlings => Role::Distribution,
+        Rule::Unfold | Rule::Assumption | Rule::Distribution => Role::Instance,
         Rule::Invariant => Role::Invariant,
         Rule::FinalStates | Rule::Absorption => Role::Pruning,
         Rule::ConstantParameters | Rule::UnreadParameters => Role::Removal,

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
-use tmcrl_process::derivation::Reason;
+
 use tmcrl_process::linear::{
     Call, Component, EquationId, Header, LinearProcess, Next, Parameter, Summand, Updates,
 };
@@ -24,7 +24,7 @@ use tmcrl_term::logic::{Constants, Enumeration, Sort, Supply, Term, Var};
 use super::calls::Resolved;
 use super::entries::Entries;
 use super::stack::Stack;
-use crate::derivation::as_written;
+use crate::derivation::meanings;
 use crate::effort::MAX_CONTROL_STATES;
 use crate::error::{Error, Limit};
 use crate::lineariser::{Lineariser, Sharing};
@@ -433,6 +433,7 @@ impl Encoder {
             .filter(|_| terminates)
             .map(|var| (var, Term::constant(&sort, 0)));
         let stack = self.stack.as_ref().map(|stack| stack.var.clone());
+        let shapes = self.stack.as_ref().map(Stack::shapes).unwrap_or_default();
         if let Some(finished) = self.stack {
             lineariser.stacks.push(finished.finish(&lineariser.theory));
         }
@@ -491,20 +492,19 @@ impl Encoder {
         lineariser.normaliser.derivation.reasons().give(|| {
             let rewriter = lineariser.theory.rewriter();
             let renaming = rewriter.renaming(&process.header.vars(), &vars);
-            let state = |(state, calls): (usize, &Vec<Call>)| Reason::ControlState {
-                test: control.as_ref().map_or(Term::truth(true), |control| {
-                    rewriter.equals(&renaming.apply(&control.term()), &value(state))
-                }),
-                meaning: as_written(&lineariser.terms, calls).substituted(&renaming),
+            let test = |state| match &control {
+                Some(control) => rewriter.equals(&control.term(), &value(state)),
+                None => Term::truth(true),
             };
-            let generated = stack.iter().filter_map(|stack| {
-                Some(Reason::Generated {
-                    parameter: renaming.get(stack)?.as_var()?.clone(),
-                    stem: stack.name().to_owned(),
-                    operand: None,
-                })
-            });
-            Vec::from_iter(self.states.values().enumerate().map(state).chain(generated))
+            let states = self.states.values().enumerate();
+            let states = states.map(|(state, calls)| (test(state), calls.as_slice()));
+            meanings(
+                &lineariser.terms,
+                states,
+                stack.as_ref(),
+                &shapes,
+                &renaming,
+            )
         });
         renamed
     }

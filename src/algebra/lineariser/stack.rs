@@ -108,6 +108,22 @@ impl Stack {
         })
     }
 
+    /// For each kind of frame, a stack with one on top, and the call that it stands for.
+    pub fn shapes(&self) -> Vec<(Term, Call)> {
+        let shape = |(&equation, frame): (&EquationId, &Frame)| {
+            let values = frame.field_rules.iter().map(|(_, value)| value.clone());
+            (
+                frame.pattern.clone(),
+                Call {
+                    equation,
+                    arguments: values.collect(),
+                    risk: None,
+                },
+            )
+        };
+        self.frames.iter().map(shape).collect()
+    }
+
     /// Completes the sort, now that all kinds of frame are known.
     pub fn finish(self, theory: &Theory) -> DataType {
         let shapes = Vec::from_iter(

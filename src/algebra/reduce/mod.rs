@@ -223,11 +223,10 @@ pub fn flatten(normaliser: &mut Normaliser, process: &mut LinearProcess) -> Resu
         return Ok(());
     }
     let theory = normaliser.theory.clone();
-    let is_shown = process.header.has_idlings();
+
     let before = normaliser
         .derivation
-        .term(|| normaliser.derivation.linear(process))
-        .filter(|_| is_shown);
+        .term(|| normaliser.derivation.linear(process));
     let mut flat = process.clone();
     merge::multiply_out(&theory, &mut flat.summands)?;
     merge::resolve_termination(&mut flat, theory.rewriter());

@@ -23,6 +23,11 @@ pub enum Reason {
         test: Term,
         meaning: ProcessTerm,
     },
+    /// A stack of this shape has `meaning` to do first, and then what the rest of it holds.
+    Frame {
+        shape: Term,
+        meaning: ProcessTerm,
+    },
     /// One of those that linearisation adds, which `stem` says the purpose of.
     Generated {
         parameter: Var,

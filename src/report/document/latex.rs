@@ -11,6 +11,8 @@ use crate::latex::{Setting, escaped};
 const FRAME: &str = include_str!("frame.tex");
 /// A longer label runs into its row.
 const MAX_LABEL_LENGTH: usize = 20;
+/// A longer note may go on in the next line.
+const MAX_UNBROKEN_NOTE: usize = 50;
 /// TeX reads a line into a buffer of fixed size.
 const SOURCE_WIDTH: usize = 110;
 
@@ -100,7 +102,12 @@ fn rows(rows: &[Row], sign: impl Fn(usize) -> &'static str) -> String {
         text += sign(index);
         text += &content(&row.content);
         if !row.note.is_empty() {
-            text += &format!("\\tmcrlnote{{{}}}", escaped(&row.note));
+            let space = if row.note.len() <= MAX_UNBROKEN_NOTE {
+                "~"
+            } else {
+                " "
+            };
+            text += &format!("\\tmcrlnote{{{}}}", escaped(&row.note).replace(' ', space));
         }
         text.push('\n');
     }

@@ -83,16 +83,18 @@ fn rows(rows: &[Row], width: usize, sign: impl Fn(usize) -> &'static str) -> Str
     text
 }
 
-/// The note ends at the right margin, of the last line if there is room.
+/// The note ends at the right margin, of the last line that has room for it.
 fn with_note(mut lines: String, note: &str, width: usize) -> String {
     if note.is_empty() {
         return lines;
     }
     let note = format!("[{note}]");
-    let used = lines.lines().last().map_or(0, str::width);
-    if used + 2 + note.width() <= width {
-        lines += &" ".repeat(width - used - note.width());
-        return lines + &note;
+    let mut end = lines.len();
+    for line in lines.rsplit('\n') {
+        if let Some(gap @ 2..) = width.checked_sub(line.width() + note.width()) {
+            return [&lines[..end], &" ".repeat(gap), &note, &lines[end..]].concat();
+        }
+        end = end.saturating_sub(line.len() + 1);
     }
     for line in filled(note.split(' '), width, " ").lines() {
         lines += &format!("\n{}{line}", " ".repeat(width.saturating_sub(line.width())));

@@ -4,67 +4,15 @@
 /// After so many characters, a word may break.
 const MAX_UNBROKEN: usize = 24;
 
-/// From alpha to omega, with the final sigma.
-const SMALL_GREEK: [&str; 25] = [
-    "\\alpha",
-    "\\beta",
-    "\\gamma",
-    "\\delta",
-    "\\varepsilon",
-    "\\zeta",
-    "\\eta",
-    "\\theta",
-    "\\iota",
-    "\\kappa",
-    "\\lambda",
-    "\\mu",
-    "\\nu",
-    "\\xi",
-    "\\mathrm{o}",
-    "\\pi",
-    "\\rho",
-    "\\varsigma",
-    "\\sigma",
-    "\\tau",
-    "\\upsilon",
-    "\\varphi",
-    "\\chi",
-    "\\psi",
-    "\\omega",
-];
-
-/// The Latin letters that LaTeX can build from the glyphs of its standard fonts.
-const ACCENTED: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿ\
-                        ĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž";
-
-fn greek(letter: char) -> Option<&'static str> {
-    Some(match letter {
-        'α'..='ω' => SMALL_GREEK[letter as usize - 'α' as usize],
-        'µ' => "\\mu",
-        'Γ' => "\\Gamma",
-        'Δ' => "\\Delta",
-        'Θ' => "\\Theta",
-        'Λ' => "\\Lambda",
-        'Ξ' => "\\Xi",
-        'Π' => "\\Pi",
-        'Σ' => "\\Sigma",
-        'Φ' => "\\Phi",
-        'Ψ' => "\\Psi",
-        'Ω' => "\\Omega",
-        _ => return None,
-    })
-}
-
-/// For a formula. A character that the fonts lack is given by its code point.
+/// For a formula. A character that the fonts may lack is given by its code point.
 fn symbol(character: char) -> String {
-    match (character, greek(character)) {
-        (_, Some(command)) => format!("{{{command}}}"),
-        ('_', _) => "\\_".to_owned(),
-        ('-', _) => "\\text{-}".to_owned(),
-        ('^', _) => "\\text{\\textasciicircum}".to_owned(),
-        ('\\', _) => "\\backslash{}".to_owned(),
+    match character {
+        '_' => "\\_".to_owned(),
+        '-' => "\\text{-}".to_owned(),
+        '^' => "\\text{\\textasciicircum}".to_owned(),
+        '\\' => "\\backslash{}".to_owned(),
+        'µ' => "\\mu{}".to_owned(),
         _ if character.is_ascii_alphanumeric() || character == '\'' => character.to_string(),
-        _ if ACCENTED.contains(character) => format!("\\textit{{{character}}}"),
         _ => format!(
             "\\langle\\mathrm{{{:04X}}}\\rangle{{}}",
             u32::from(character)
@@ -126,9 +74,22 @@ pub fn escaped(text: &str) -> String {
             '`' => written += "{`}",
             _ if character.is_control() => written.push(' '),
             '^' | '\\' => written += &format!("\\ensuremath{{{}}}", symbol(character)),
-            _ if character.is_ascii() || ACCENTED.contains(character) => written.push(character),
+            _ if character.is_ascii() => written.push(character),
             _ => written += &format!("\\ensuremath{{{}}}", symbol(character)),
         }
     }
     written
+}
+
+#[test]
+fn no_character_of_a_text_becomes_a_command() {
+    assert_eq!(escaped("50% of $a_b & #1"), r"50\% of \$a\_b \& \#1");
+    assert_eq!(
+        escaped(r"\x{"),
+        r"\ensuremath{\backslash{}}x\ensuremath{\{}"
+    );
+    assert_eq!(
+        escaped("a\n\n数"),
+        r"a  \ensuremath{\langle\mathrm{6570}\rangle{}}"
+    );
 }

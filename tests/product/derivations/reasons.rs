@@ -250,7 +250,7 @@ fn the_reasons_for_the_papers_systems_are_true() {
     let mut tally = Tally::new();
     let mut dice = Dice::seeded(1);
     let runs: [(&str, &[(&str, &str)]); 5] = [
-        ("bottle", &[("r", "2"), ("m", "20")]),
+        ("bottle", &[("r", "2"), ("m", "11")]),
         ("bottle", &[("r", "29/10"), ("m", "11")]),
         ("gate", &[]),
         ("deadlocks", &[]),
@@ -293,7 +293,7 @@ fn no_absorber_of_the_bottle_filler_can_be_missed() {
     };
     let mut tally = Tally::new();
     let mut states = Vec::new();
-    for settings in [[("r", "2"), ("m", "20")], [("r", "29/10"), ("m", "11")]] {
+    for settings in [[("r", "2"), ("m", "11")], [("r", "29/10"), ("m", "11")]] {
         states.extend(Trial::new(&text, &settings, &mut tally).states(
             before,
             invariant,

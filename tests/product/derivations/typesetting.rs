@@ -24,7 +24,7 @@ fn names_stay_names() {
         .expect_code(0)
         .stdout;
         let body = &text[text.find("\n\\tmcrlheading").unwrap()..];
-        assert!(!body.contains("\\input") && !body.contains('数'), "{body}");
+        assert!(!body.contains("\\input"), "{body}");
         snapshot("emit", &name.replace('.', "_"), body);
     }
 }

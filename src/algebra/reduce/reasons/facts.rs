@@ -79,10 +79,8 @@ impl<'a> Facts<'a> {
 
     /// The one factor, if that is about the whole system and so has the cases to reason by.
     pub fn cases(&self) -> Option<&'a Partition> {
-        match self.invariant.factors.as_slice() {
-            [whole] if self.invariant.background.is_empty() => Some(whole),
-            _ => None,
-        }
+        let is_whole = self.invariant.is_about_whole_system();
+        self.invariant.factors.first().filter(|_| is_whole)
     }
 
     pub fn cell(&self, place: Place) -> &'a Cell {

@@ -1,6 +1,7 @@
 //! The reasons of the steps that build a linear process: control states and merges.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use tmcrl_process::derivation::{ProcessTerm, Reason, Rewrite};
 use tmcrl_process::linear::{Header, LinearProcess};
 use tmcrl_syntax::Expr;
@@ -127,6 +128,19 @@ impl Context<'_> {
                         "."
                     ]);
                 }
+                Reason::Frame { shape, meaning } => {
+                    let vars = Vec::from_iter(shape.variables());
+                    let (_, words) = quoter.binding(&vars, |quoter| {
+                        prose![
+                            "In ",
+                            quoter.term(shape),
+                            ", the first is ",
+                            quoter.process(meaning, None),
+                            "."
+                        ]
+                    });
+                    sentences.push(words);
+                }
                 Reason::Terminated {
                     operand: position,
                     test,
@@ -196,6 +210,27 @@ impl Context<'_> {
             ),
             _ => None,
         }
+    }
+
+    /// The summands that a restriction of a linear process takes away.
+    pub(super) fn blocked(&self, rewrite: &Rewrite) -> Option<Block> {
+        let (ProcessTerm::Relabel(_, operand), ProcessTerm::Linear(after)) =
+            (&rewrite.before, &rewrite.after)
+        else {
+            return None;
+        };
+        let ProcessTerm::Linear(before) = &**operand else {
+            return None;
+        };
+        let kept = FxHashSet::from_iter(after.written().map(|summand| summand.provenance.id));
+        let ids = before.written().map(|summand| summand.provenance.id);
+        let gone = self
+            .names
+            .labels(&before.header, ids.filter(|id| !kept.contains(id)));
+        let words = format!(
+            "This blocks {gone}. No time deadlock is left of that, since another summand idles as long."
+        );
+        (!gone.is_empty()).then(|| Block::Paragraph(words.into()))
     }
 
     /// The summands of a merge that is only a part, each by its origin.

@@ -90,10 +90,11 @@ impl Context<'_> {
         quoter.calls = Calls::Compact;
         let equation = quoter.equation(process);
         let start = quoter.start(&process.header);
+        let rate = self.theory.prover.rate().map(|rate| rate.name.clone());
         NumberedProcess {
             equation,
             start,
-            free_variables: quoter.names.into_values().collect(),
+            free_variables: quoter.names.into_values().chain(rate).collect(),
             labels: self.names.summand_labels(process),
             is_untimed: process.header.is_untimed,
         }

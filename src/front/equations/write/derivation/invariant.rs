@@ -164,7 +164,9 @@ impl Context<'_> {
                 .iter()
                 .map(|step| self.induction_step(&mut quoter, invariant, process, step));
             blocks.extend([
-                Block::Paragraph("The induction:".into()),
+                Block::Paragraph(
+                    "The induction, with the new values put into the facts of each target:".into(),
+                ),
                 Block::Rows(steps.collect()),
             ]);
         }

@@ -42,6 +42,8 @@ pub struct Derivation {
     introduction: Vec<Block>,
     pub steps: Vec<DerivationStep>,
     conclusion: Vec<Block>,
+    /// The equation of the result, unless the last step has displayed it.
+    result: Vec<Block>,
 }
 
 #[derive(Clone, Debug)]
@@ -139,10 +141,12 @@ pub fn derivation(
     let mut narrator = Narrator::new(&context);
     narrator.tell(rewrites);
     let conclusion = narrator.conclusion(outcome.process, outcome.name);
+    let result = narrator.result(outcome.process);
     Derivation {
         introduction: introduction(outcome),
         steps: narrator.into_steps(),
         conclusion,
+        result,
     }
 }
 
@@ -173,8 +177,13 @@ fn introduction(outcome: Outcome<'_>) -> Vec<Block> {
 }
 
 impl Derivation {
-    /// The steps are numbered from 1.
+    /// All of it, down to the equation of the result.
     pub fn document(&self) -> Vec<Block> {
+        [self.before_result(), self.result.clone()].concat()
+    }
+
+    /// For a text in which the linear form comes next. The steps are numbered from 1.
+    pub fn before_result(&self) -> Vec<Block> {
         let step = |(number, step): (usize, &DerivationStep)| {
             let summary = match step.counts {
                 [Some(before), Some(after)] if before != after => {

@@ -23,9 +23,8 @@ use crate::prose;
 /// A paper would show so many copies in one step, and say that the others go likewise.
 const MAX_SHOWN_COPIES: usize = 4;
 
-const SIMPLIFICATION: &str = "Each summand is written as it reads under the invariant. What follows \
-    from that is left out, a parameter that has only one value there is replaced by it, and the \
-    control state is tested as briefly as it can be.";
+const SIMPLIFICATION: &str = "What follows from the invariant is left out, a parameter with only \
+    one value is replaced by it, and the control state is tested as briefly as it can be.";
 
 /// A rewrite, and those in the body of the linear process that it gives.
 #[derive(Clone, Copy)]
@@ -74,6 +73,11 @@ pub struct Narrator<'a> {
 
 fn equality(sides: [Process; 2]) -> Block {
     Block::display(Content::Processes(sides.into()))
+}
+
+fn is_equality(block: &Block) -> bool {
+    matches!(block, Block::Rows(rows)
+        if matches!(&rows[..], [Row { content: Content::Processes(sides), .. }] if sides.len() == 2))
 }
 
 impl<'a> Narrator<'a> {
@@ -181,12 +185,16 @@ impl<'a> Narrator<'a> {
         step
     }
 
-    /// Adds what is said of one more copy to an earlier step.
-    fn join(&mut self, position: usize, blocks: Vec<Block>) {
+    /// Adds what is said of one more copy to an earlier step. `lead` stands before it, unless it goes
+    /// on a list of equalities.
+    fn join(&mut self, position: usize, lead: &str, blocks: Vec<Block>) {
         let draft = &mut self.drafts[position];
         draft.step.obligations.append(&mut self.obligations);
         draft.copies += usize::from(!blocks.is_empty());
-        if draft.copies <= MAX_SHOWN_COPIES {
+        if draft.copies <= MAX_SHOWN_COPIES && !blocks.is_empty() {
+            if !draft.step.body.last().is_some_and(is_equality) {
+                draft.step.body.push(Block::Paragraph(lead.into()));
+            }
             draft.step.body.extend(blocks);
         }
     }
@@ -201,7 +209,10 @@ impl<'a> Narrator<'a> {
 
     fn tell_equality(&mut self, rewrite: &Rewrite) {
         if let Some(sides) = self.news(rewrite) {
-            self.add(rewrite, sides.clone(), vec![equality(sides)]);
+            let lead = "Where a sequence calls this linear form, it has another name:";
+            let lead = (rewrite.role == Role::Instance).then(|| Block::Paragraph(lead.into()));
+            let body = lead.into_iter().chain([equality(sides.clone())]).collect();
+            self.add(rewrite, sides, body);
         }
     }
 
@@ -271,7 +282,7 @@ impl<'a> Narrator<'a> {
             if self.is_full() && !body.is_empty() {
                 self.add_linear(group.first, process, body);
             } else {
-                self.join(original, body);
+                self.join(original, "Likewise", body);
             }
             return;
         }
@@ -294,20 +305,19 @@ impl<'a> Narrator<'a> {
             body.push(Block::Paragraph(
                 "From here on, the idle predicates are written out.".into(),
             ));
-            body.extend(routine.clone());
             if self.is_full() {
                 body.extend(self.display(process));
             }
         }
+        body.extend(routine.clone());
         let latest = self.latest.get(&process.header.lineage.numbering).copied();
         match latest.filter(|_| !self.is_full() && routine.is_none()) {
-            Some(position) => {
-                let is_further_call = self.drafts[position].copies > 1;
-                if !is_distribution && !is_further_call && !body.is_empty() {
-                    body.insert(0, Block::Paragraph("Therefore".into()));
-                }
-                self.join(position, body);
+            Some(position) if is_distribution => {
+                let step = &mut self.drafts[position].step;
+                step.body.append(&mut body);
+                step.obligations.append(&mut self.obligations);
             }
+            Some(position) => self.join(position, "Therefore", body),
             None if body.is_empty() => {}
             None => _ = self.add_linear(group.first, process, body),
         }
@@ -335,9 +345,12 @@ impl<'a> Narrator<'a> {
             body.push(equality(sides));
         }
         body.extend(context.composition(rewrite, header));
+        body.extend(context.blocked(rewrite));
         let routine = context.routine(header, group.body);
 
-        if let Some(source) = source.filter(|_| !self.is_full() && !is_root) {
+        if let Some(source) =
+            source.filter(|_| !self.is_full() && !is_root && rewrite.role == Role::Removal)
+        {
             let kept = header
                 .parameters
                 .iter()
@@ -351,7 +364,11 @@ impl<'a> Narrator<'a> {
             let original = *self.originals.entry(key).or_insert(self.drafts.len());
             if original < self.drafts.len() {
                 self.latest.insert(header.lineage.numbering, original);
-                return self.join(original, body.drain(reasons..).chain(routine).collect());
+                return self.join(
+                    original,
+                    "Likewise",
+                    body.drain(reasons..).chain(routine).collect(),
+                );
             }
         }
         self.displayed = None;
@@ -374,7 +391,7 @@ impl<'a> Narrator<'a> {
         if self.is_full() {
             return self.display(process);
         }
-        if !self.context.names.is_root(&process.header) {
+        if !self.context.names.is_root(&process.header) && rewrite.role != Role::Relabelling {
             let is_merge = rewrite.role == Role::Expansion;
             return Vec::from_iter(is_merge.then(|| self.context.by_origin(process)).flatten());
         }
@@ -495,6 +512,12 @@ impl<'a> Narrator<'a> {
                 "."
             ];
         }
+        if result.provenances().nth(1).is_some() {
+            let summands = context
+                .names
+                .labels(header, result.provenances().map(|summand| summand.id));
+            lead = prose![lead, " Its summands are ", summands, ", in this order."];
+        }
         let last = self
             .latest
             .get(&header.lineage.numbering)
@@ -506,7 +529,11 @@ impl<'a> Narrator<'a> {
                 " The summands that it lacks have conditions that the rewrite rules make false.",
             );
         }
-        let mut blocks = vec![Block::Heading("Result".into()), Block::Paragraph(lead)];
+        vec![Block::Heading("Result".into()), Block::Paragraph(lead)]
+    }
+
+    pub fn result(&self, result: &LinearProcess) -> Vec<Block> {
+        let header = &result.header;
         let is_displayed = self.displayed.as_ref().is_some_and(|shown| {
             shown.header.lineage.version == header.lineage.version
                 && Counts::of(shown) == Counts::of(result)
@@ -515,10 +542,10 @@ impl<'a> Narrator<'a> {
                     .zip(result.written())
                     .all(|(a, b)| reads_the_same(a, b))
         });
-        if !is_displayed {
-            blocks.extend(context.equation(result, Origins::Shown));
+        if is_displayed {
+            return Vec::new();
         }
-        blocks
+        self.context.equation(result, Origins::Shown)
     }
 
     pub fn into_steps(mut self) -> Vec<DerivationStep> {
