@@ -1,26 +1,53 @@
 //! Linear forms and derivations as JSON, with terms that a program can walk.
 
+use std::fmt::Write;
+
 use serde_json::{Map, Value, json};
-use tmcrl_front::equations::write::walk::{NamedSource, NextTree, SummandTree, TermTree, Walker};
+use tmcrl_front::equations::write::walk::{
+    NamedSource, NextTree, ProcessTree, SummandTree, TermTree,
+};
 use tmcrl_front::equations::write::{DerivationStep, Findings, Linearised};
 use tmcrl_syntax::{Binding, print};
 
 use crate::document;
 
-/// `spec` is the text of `result`.
-pub fn json(result: &Linearised, spec: &str) -> Value {
-    let mut object = json!({
+/// `spec` is the text of `result`. Each summand and each step has one line, and is written as soon as
+/// it is built, since the trees of a large linear form take many times the memory of its text.
+pub fn json(result: &Linearised, spec: &str, warnings: Vec<Value>) -> String {
+    let process = result.walker().tree();
+    let mut head = json!({
         "spec": spec,
         "actions": result.counts.actions,
         "deadlocks": result.counts.deadlocks,
         "parameters": result.parameters,
         "invariant": result.invariant,
+        "warnings": warnings,
     });
-    add_process(result.walker(), &mut object);
+    add_header(&process, &mut head);
+    let mut text = format!("{head:#}");
+    text.truncate(text.len() - "\n}".len());
+    append_list(&mut text, "formals", process.parameters.iter().map(formal));
+    append_list(
+        &mut text,
+        "summands",
+        process.summands.into_iter().map(summand),
+    );
     if let Some(derivation) = &result.derivation {
-        object["derivation"] = (1..).zip(&derivation.steps).map(step).collect();
+        append_list(
+            &mut text,
+            "derivation",
+            (1..).zip(&derivation.steps).map(step),
+        );
     }
-    object
+    text + "\n}"
+}
+
+fn append_list(text: &mut String, key: &str, items: impl Iterator<Item = Value>) {
+    _ = write!(text, ",\n  \"{key}\": [");
+    for (index, item) in items.enumerate() {
+        _ = write!(text, "{}\n    {item}", if index == 0 { "" } else { "," });
+    }
+    text.push_str(if text.ends_with('[') { "]" } else { "\n  ]" });
 }
 
 /// `json!` would copy the values.
@@ -54,19 +81,17 @@ fn variable(binding: &Binding) -> Value {
     json!({ "name": binding.name.value, "sort": binding.sort.value })
 }
 
-fn add_process(walker: Walker<'_>, fields: &mut Value) {
-    let process = walker.tree();
-    let formal = |(binding, initial): &(&Binding, TermTree)| {
-        let mut formal = variable(binding);
-        formal["initial"] = term(initial);
-        formal
-    };
+fn formal((binding, initial): &(&Binding, TermTree)) -> Value {
+    let mut formal = variable(binding);
+    formal["initial"] = term(initial);
+    formal
+}
+
+fn add_header(process: &ProcessTree<'_>, fields: &mut Value) {
     fields["name"] = process.name.into();
-    fields["formals"] = process.parameters.iter().map(formal).collect();
     fields["precondition"] = term(&process.precondition);
-    fields["untimed"] = walker.is_untimed.into();
+    fields["untimed"] = process.is_untimed.into();
     fields["limit"] = process.limit.into();
-    fields["summands"] = process.summands.into_iter().map(summand).collect();
 }
 
 fn summand(summand: SummandTree<'_>) -> Value {
@@ -124,7 +149,11 @@ fn step((number, step): (usize, &DerivationStep)) -> Value {
     }
     add_findings(&step.findings, &mut object);
     if let Some(process) = &step.process {
-        add_process(process.walker(), &mut object["equation"]);
+        let process = process.walker().tree();
+        let equation = &mut object["equation"];
+        add_header(&process, equation);
+        equation["formals"] = process.parameters.iter().map(formal).collect();
+        equation["summands"] = process.summands.into_iter().map(summand).collect();
     }
     object
 }

@@ -158,7 +158,7 @@ impl LinearProcess {
                 .collect(),
             precondition: Term::new(&tree.precondition),
             summands: tree.summands.into_iter().map(Summand::new).collect(),
-            is_untimed: walker.is_untimed,
+            is_untimed: tree.is_untimed,
             limit: tree.limit,
         }
     }

@@ -314,11 +314,8 @@ impl Linearisation {
 
     /// The object that `tmcrl linearise --json` prints.
     pub fn to_json(&self) -> String {
-        on_deep_stack(|| {
-            let mut object = linear::json(&self.result, &self.text);
-            object["warnings"] = self.warnings.iter().map(Message::json).collect();
-            format!("{object:#}")
-        })
+        let warnings = || self.warnings.iter().map(Message::json).collect();
+        on_deep_stack(|| linear::json(&self.result, &self.text, warnings()))
     }
 }
 
