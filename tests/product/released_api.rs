@@ -468,3 +468,5 @@ const _: fn(DerivationStep) -> [String; 3] = |value| [value.before, value.after,
 const _: fn(DerivationStep) -> Option<LinearProcess> = |value| value.process;
 const _: fn(DerivationStep) -> Vec<Reason> = |value| value.reasons;
 const _: fn(Term) -> Reason = Reason::Invariant;
+
+const _: fn(&Report, bool) -> String = Report::to_latex;

@@ -4,25 +4,25 @@
 use tmcrl_process::derivation::Reason;
 use tmcrl_process::linear::{LinearProcess, Origin};
 use tmcrl_process::{Relabelling, Theory};
+use tmcrl_term::logic::Var;
 
 use crate::merge::{Prepared, count_pairs};
 use crate::terms::Parallel;
 
 /// The operands of a merge, before they were prepared for it.
 pub struct Operands {
-    /// For each, the names of its parameters.
-    parameters: Vec<Vec<String>>,
+    /// Those of each.
+    parameters: Vec<Vec<Var>>,
     pairs: Option<usize>,
 }
 
 impl Operands {
     pub fn new(theory: &Theory, parallel: &Parallel, operands: &[LinearProcess]) -> Self {
-        let names = |operand: &LinearProcess| {
-            let parameters = operand.header.parameters.iter();
-            Vec::from_iter(parameters.map(|parameter| parameter.var.name().to_owned()))
-        };
         Self {
-            parameters: operands.iter().map(names).collect(),
+            parameters: operands
+                .iter()
+                .map(|operand| operand.header.vars())
+                .collect(),
             pairs: count_pairs(theory, operands).filter(|_| !parallel.is_pairwise),
         }
     }
@@ -38,17 +38,15 @@ impl Operands {
         let mut reasons = Vec::from_iter(self.pairs.map(Reason::Pairs));
 
         let mut parameter_count = 0;
-        for (operand, (old_names, Prepared { process, .. })) in
+        for (operand, (originals, Prepared { process, .. })) in
             self.parameters.into_iter().zip(prepared).enumerate()
         {
             let header = &process.header;
 
-            let (inherited, added) = header.parameters.split_at(old_names.len());
-            for (old, parameter) in old_names.into_iter().zip(inherited) {
-                if old != parameter.var.name() {
-                    let new = parameter.var.clone();
-                    reasons.push(Reason::Renamed { operand, old, new });
-                }
+            let (inherited, added) = header.parameters.split_at(originals.len());
+            for (old, parameter) in originals.into_iter().zip(inherited) {
+                let new = parameter.var.clone();
+                reasons.push(Reason::Inherited { operand, old, new });
             }
             reasons.extend(added.iter().map(|parameter| Reason::Generated {
                 parameter: parameter.var.clone(),

@@ -34,10 +34,10 @@ pub enum Reason {
         stem: String,
         operand: Option<usize>,
     },
-    /// A parameter of the operand at this position in a merge gets another name.
-    Renamed {
+    /// What a parameter of the operand at this position has become in a merge.
+    Inherited {
         operand: usize,
-        old: String,
+        old: Var,
         new: Var,
     },
     /// The operand at this position in a merge has terminated if the test holds.

@@ -2,7 +2,7 @@
 
 use tmcrl_algebra::Proofs;
 use tmcrl_front::equations::write::DerivationStep;
-use tmcrl_term::logic::{Prover, smtlib};
+use tmcrl_term::logic::{self, Prover, smtlib};
 
 /// An arithmetic fact that a result rests on, for another solver to confirm.
 #[derive(Clone, Debug)]
@@ -10,34 +10,58 @@ use tmcrl_term::logic::{Prover, smtlib};
 pub struct Obligation {
     /// What the fact is needed for, in a few words.
     pub topic: String,
-    /// The first step of the derivation or the proof that rests on it, as in `step 5 dead summand`.
+    /// The first step that rests on it: `step 5 dead summand` in a derivation, and `step matching` in
+    /// a proof. `None` if only a warning does.
     pub step: Option<String>,
     /// An SMT-LIB script that must be `unsat`.
     pub script: String,
 }
 
-pub(super) fn obligations(prover: &Prover) -> Vec<Obligation> {
-    let write = |fact: &tmcrl_term::logic::Obligation| Obligation {
-        topic: fact.topic.to_owned(),
-        step: None,
-        script: smtlib::script(fact, prover),
-    };
-    prover.obligations().iter().map(write).collect()
-}
-
-/// Each with the one of these `steps` for which it was proved.
-pub(super) fn obligations_by_step(prover: &Prover, steps: &[DerivationStep]) -> Vec<Obligation> {
-    let mut all = obligations(prover);
-    for (number, step) in (1..).zip(steps) {
-        for position in step.obligations.iter().cloned().flatten() {
-            all[position].step = Some(format!("step {number} {}", step.rule));
+impl Obligation {
+    fn new(fact: &logic::Obligation, step: Option<String>, prover: &Prover) -> Self {
+        let comment = step.as_ref().map(|step| format!("; For {step}.\n"));
+        Self {
+            topic: fact.topic.to_owned(),
+            script: comment.unwrap_or_default() + &smtlib::script(fact, prover),
+            step,
         }
     }
-    for obligation in &mut all {
-        let step = obligation.step.get_or_insert_with(|| "warnings".to_owned());
-        obligation.script.insert_str(0, &format!("; For {step}.\n"));
+}
+
+/// Of a claim or a query. The topic of a fact says which step of a proof it is for.
+pub(super) fn obligations(prover: &Prover) -> Vec<Obligation> {
+    const MATCHING: &str = "every move is answered within the relation";
+    let facts = prover.obligations();
+    let has_two_sides = facts.iter().any(|fact| fact.topic == MATCHING);
+    let rule = |topic: &str| match topic {
+        MATCHING => "matching",
+        "the invariant is inductive" if has_two_sides => "matching",
+        "the invariant is inductive" => "induction",
+        "the claim starts within the relation" => "relation",
+        "a case of the lemma is closed" => "cases",
+        "a lemma applies" => "lemma",
+        _ => "linearisation",
+    };
+    let write = |fact: &logic::Obligation| {
+        Obligation::new(fact, Some(format!("step {}", rule(fact.topic))), prover)
+    };
+    facts.iter().map(write).collect()
+}
+
+/// Of a linear form, each with the one of these `steps` for which it was proved.
+pub(super) fn obligations_by_step(prover: &Prover, steps: &[DerivationStep]) -> Vec<Obligation> {
+    let facts = prover.obligations();
+    let mut names = vec![None; facts.len()];
+    for (number, step) in (1..).zip(steps) {
+        for positions in &step.obligations {
+            names[positions.clone()].fill(Some(format!("step {number} {}", step.rule)));
+        }
     }
-    all
+    facts
+        .iter()
+        .zip(names)
+        .map(|(fact, step)| Obligation::new(fact, step, prover))
+        .collect()
 }
 
 /// Those of the lemmas at these positions that are proved, and of all that they rest on.

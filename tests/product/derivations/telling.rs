@@ -264,6 +264,38 @@ fn the_invariant_above_a_linear_form_holds_as_a_claim() {
 }
 
 #[test]
+fn each_obligation_of_a_claim_names_a_step_of_its_proof() {
+    let folder = tempfile::tempdir().unwrap();
+    for claim in ["linear", "in_step"] {
+        let place = folder.path().to_str().unwrap();
+        let proof = tmcrl(&[
+            "check",
+            "specs/bottle.tmcrl",
+            "--claim",
+            claim,
+            "--obligations",
+            place,
+        ])
+        .expect_code(0)
+        .stdout;
+        let mut rules = BTreeSet::new();
+        for path in files(&folder, "smt2") {
+            let name = path.file_name().unwrap().to_str().unwrap();
+            let rule = name
+                .split("-step-")
+                .nth(1)
+                .unwrap()
+                .split('-')
+                .next()
+                .unwrap();
+            assert!(proof.contains(&format!(". {rule}: ")), "{name}\n{proof}");
+            rules.insert(rule.to_owned());
+        }
+        assert!(rules.len() > 1, "{rules:?}");
+    }
+}
+
+#[test]
 fn each_obligation_names_a_step_of_the_derivation() {
     let spec = Specification::parse("bottle.tmcrl", &read("specs/bottle.tmcrl"), &[]).unwrap();
     for detail in [Detail::Paper, Detail::Full] {

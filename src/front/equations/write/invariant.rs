@@ -47,7 +47,7 @@ impl Quoter<'_> {
     ) -> Option<Vec<String>> {
         let invariant = analysed.header.invariant.as_deref()?;
         let kept = result.header.vars();
-        self.name_all(&kept);
+        self.name_bound(&kept);
         let cases = invariant
             .factors
             .iter()

@@ -76,6 +76,18 @@ impl<'a> Quoter<'a> {
         }
     }
 
+    /// Names them as a sum, or the left side of an equation, does.
+    pub(super) fn name_bound(&mut self, vars: &[Var]) {
+        for var in vars {
+            let alternatives: &[&str] = if *var.sort() == Sort::Time {
+                &["u", "v", "w"]
+            } else {
+                &[]
+            };
+            self.name_among(var, alternatives);
+        }
+    }
+
     fn name_among(&mut self, var: &Var, alternatives: &[&str]) -> String {
         if let Some(known) = self.names.get(var) {
             return known.clone();
@@ -109,16 +121,7 @@ impl<'a> Quoter<'a> {
         quote: impl FnOnce(&mut Self) -> T,
     ) -> (Vec<Binding>, T) {
         let unnamed = Vec::from_iter(vars.iter().filter(|var| !self.names.contains_key(var)));
-        for var in &unnamed {
-            self.name_among(
-                var,
-                if *var.sort() == Sort::Time {
-                    &["u", "v", "w"]
-                } else {
-                    &[]
-                },
-            );
-        }
+        self.name_bound(vars);
         let result = (self.bindings(vars), quote(self));
         for name in unnamed.into_iter().filter_map(|var| self.names.remove(var)) {
             self.taken.remove(&name);

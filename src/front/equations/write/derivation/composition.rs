@@ -1,7 +1,7 @@
 //! The reasons of the steps that build a linear process: control states and merges.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_process::derivation::{ProcessTerm, Reason, Rewrite};
 use tmcrl_process::linear::{Header, LinearProcess};
 use tmcrl_syntax::Expr;
@@ -101,18 +101,26 @@ impl Context<'_> {
         let operand =
             |position: usize| Prose::name(self.names.equation(&operands[position].header));
         let mut renamed = IndexMap::<usize, (Vec<Prose>, Vec<Expr>)>::new();
+        let mut operand_quoters = FxHashMap::default();
         let mut sentences = Vec::new();
         let mut endings = Vec::new();
         for reason in &rewrite.reasons {
             match reason {
-                Reason::Renamed {
+                Reason::Inherited {
                     operand: position,
                     old,
                     new,
                 } => {
-                    let (old_names, new_names) = renamed.entry(*position).or_default();
-                    old_names.push(Prose::name(old));
-                    new_names.push(quoter.term(&new.term()));
+                    let of_operand = || self.quoter_in(&operands[*position].header);
+                    let old = operand_quoters
+                        .entry(*position)
+                        .or_insert_with(of_operand)
+                        .name(old);
+                    if old != quoter.name(new) {
+                        let (old_names, new_names) = renamed.entry(*position).or_default();
+                        old_names.push(Prose::name(&old));
+                        new_names.push(quoter.term(&new.term()));
+                    }
                 }
                 Reason::Generated {
                     parameter,
@@ -210,6 +218,20 @@ impl Context<'_> {
             ),
             _ => None,
         }
+    }
+
+    /// The parameters that stay, but are called otherwise once their namesakes have gone.
+    pub(super) fn renamed(&self, before: &Header, after: &Header) -> Option<Block> {
+        let [mut old, mut new] = [before, after].map(|header| self.quoter_in(header));
+        let earlier = FxHashSet::from_iter(before.vars());
+        let kept = after.vars().into_iter().filter(|var| earlier.contains(var));
+        let names = kept
+            .map(|var| [old.name(&var), new.name(&var)])
+            .filter(|[old, new]| old != new);
+        let renamed = Prose::list(
+            names.map(|[old, new]| prose![Prose::name(&old), " is called ", Prose::name(&new)]),
+        );
+        (!renamed.is_empty()).then(|| Block::Paragraph(prose!["From here on, ", renamed, "."]))
     }
 
     /// The summands that a restriction of a linear process takes away.

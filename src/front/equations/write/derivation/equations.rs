@@ -76,7 +76,7 @@ impl Context<'_> {
     pub(super) fn quoter_in(&self, header: &Header) -> Quoter<'_> {
         let mut quoter = self.quoter();
         quoter.joint_sorts(header);
-        quoter.name_all(&header.vars());
+        quoter.name_bound(&header.vars());
         if header.parameters.len() > MAX_LISTED_ARGUMENTS {
             quoter.calls = Calls::Compact;
         }

@@ -5,26 +5,26 @@
 //! are afterwards; the copies of a component share their steps; and of a merge that is only a part,
 //! the summands are given by their origins.
 
+mod conclusion;
+mod under_invariant;
+
 use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tmcrl_process::derivation::{ProcessTerm, Reason, Rewrite, Role};
+use tmcrl_process::derivation::{ProcessTerm, Rewrite, Role};
 use tmcrl_process::linear::{Counts, LinearProcess, NumberingId, SummandId};
 use tmcrl_syntax::{Process, print};
 
-use super::equations::{Origins, reads_the_same};
+use super::equations::Origins;
 use super::invariant::NamedInvariant;
 use super::routine::{read_alike, rewritten};
 use super::{Context, DerivationStep, Detail, Findings};
-use crate::equations::write::document::{Block, Content, Prose, Row};
+use crate::equations::write::document::{Block, Content, Row};
 use crate::prose;
 
 /// A paper would show so many copies in one step, and say that the others go likewise.
 const MAX_SHOWN_COPIES: usize = 4;
-
-const SIMPLIFICATION: &str = "What follows from the invariant is left out, a parameter with only \
-    one value is replaced by it, and the control state is tested as briefly as it can be.";
 
 /// A rewrite, and those in the body of the linear process that it gives.
 #[derive(Clone, Copy)]
@@ -319,7 +319,14 @@ impl<'a> Narrator<'a> {
             }
             Some(position) => self.join(position, "Therefore", body),
             None if body.is_empty() => {}
-            None => _ = self.add_linear(group.first, process, body),
+            None => {
+                // With nothing else to say, the step is that of the first rewrite in the body.
+                let only_routine = body.len() == 1 && routine.is_some();
+                let step = self.add_linear(group.first, process, body);
+                if let Some(first) = group.body.first().filter(|_| only_routine) {
+                    step.rule = first.rule.to_string();
+                }
+            }
         }
     }
 
@@ -346,6 +353,7 @@ impl<'a> Narrator<'a> {
         }
         body.extend(context.composition(rewrite, header));
         body.extend(context.blocked(rewrite));
+        body.extend(source.and_then(|source| context.renamed(&source.header, header)));
         let routine = context.routine(header, group.body);
 
         if let Some(source) =
@@ -413,139 +421,6 @@ impl<'a> Narrator<'a> {
             }
             _ => self.display_changes(before, process),
         }
-    }
-
-    fn tell_invariant(&mut self, group: Group<'a>, process: &Rc<LinearProcess>) {
-        let context = self.context;
-        let (Some(stated), [Reason::Invariant(used)]) =
-            (&group.first.whole[1], &group.first.reasons[..])
-        else {
-            return;
-        };
-        let invariant = NamedInvariant::new(used, stated, self.invariants.len());
-        let scope = group
-            .later
-            .iter()
-            .take_while(|later| later.role != Role::Invariant);
-        let rests_on_it = |rewrite: &Rewrite| match rewrite.role {
-            Role::DeadSummand | Role::Simplification => rewritten(rewrite).is_some(),
-            Role::Pruning => !matches!(rewrite.reasons.first(), Some(Reason::NothingStopsTime)),
-            role => role == Role::Restatement,
-        };
-        let whole = invariant.whole();
-        if !whole.is_true() && (self.is_full() || group.body.iter().chain(scope).any(rests_on_it)) {
-            let body = context.invariant(&invariant, stated);
-            let tree = context.quoter_in(&stated.header).tree(&whole);
-            self.add_linear(group.first, stated, body)
-                .findings
-                .invariant = Some(tree);
-        }
-        self.invariants.push(invariant);
-
-        let (dead, others): (Vec<&Rewrite>, Vec<&Rewrite>) = group
-            .body
-            .iter()
-            .partition(|rewrite| rewrite.role == Role::DeadSummand);
-        let alive = self.tell_dead(group.first, stated, &dead);
-        self.obligations.extend(
-            others
-                .iter()
-                .flat_map(|rewrite| rewrite.obligations.clone()),
-        );
-        if let Some(first) = others.iter().find(|rewrite| rewritten(rewrite).is_some()) {
-            let mut body = Vec::new();
-            if !std::mem::replace(&mut self.has_simplified, true) {
-                body.push(Block::Paragraph(SIMPLIFICATION.into()));
-            }
-            self.displayed = None;
-            body.extend(self.display_changes(Some(&alive), process));
-            body.extend(context.routine(&process.header, group.body));
-            let step = self.add_linear(group.first, process, body);
-            step.rule = first.rule.to_string();
-            step.counts[0] = Some(Counts::of(&alive));
-        }
-    }
-
-    /// One step for all dead summands of `process`. Gives what is left of it.
-    fn tell_dead(
-        &mut self,
-        invariant: &Rewrite,
-        process: &LinearProcess,
-        dead: &[&Rewrite],
-    ) -> LinearProcess {
-        let context = self.context;
-        let mut dead = dead.to_vec();
-        self.obligations
-            .extend(dead.iter().flat_map(|rewrite| rewrite.obligations.clone()));
-        let id = |rewrite: &&Rewrite| rewritten(rewrite).map(|summand| summand.provenance.id);
-        dead.sort_by_key(|rewrite| id(rewrite).map(|id| context.names.number(&process.header, id)));
-        let ids = FxHashSet::from_iter(dead.iter().filter_map(id));
-        let mut alive = process.clone();
-        alive
-            .summands
-            .retain(|summand| !ids.contains(&summand.provenance.id));
-        let mut findings = Findings::default();
-        let reasons = dead
-            .iter()
-            .filter_map(|rewrite| context.dead(rewrite, &mut findings));
-        let rows = Vec::from_iter(reasons.map(|(label, words)| Row::new(label, words)));
-        if !rows.is_empty() {
-            self.displayed = None;
-            let step = self.add_linear(invariant, &alive, vec![Block::Rows(rows)]);
-            step.rule = dead[0].rule.to_string();
-            step.findings = findings;
-        }
-        alive
-    }
-
-    /// `name` is the one under which `result` is written.
-    pub fn conclusion(&mut self, result: &LinearProcess, name: &str) -> Vec<Block> {
-        let context = self.context;
-        let header = &result.header;
-        let derived = context.names.equation(header);
-        let mut lead = prose!["The linear form is ", context.quoter().start(header), "."];
-        if derived != name {
-            lead = prose![
-                lead,
-                " It is written with the name ",
-                Prose::name(name),
-                "."
-            ];
-        }
-        if result.provenances().nth(1).is_some() {
-            let summands = context
-                .names
-                .labels(header, result.provenances().map(|summand| summand.id));
-            lead = prose![lead, " Its summands are ", summands, ", in this order."];
-        }
-        let last = self
-            .latest
-            .get(&header.lineage.numbering)
-            .and_then(|&position| self.drafts[position].step.counts[1]);
-        if context.theory.spec.conventions.has_own_time
-            && last.is_some_and(|counts| counts != Counts::of(result))
-        {
-            lead = lead.then(
-                " The summands that it lacks have conditions that the rewrite rules make false.",
-            );
-        }
-        vec![Block::Heading("Result".into()), Block::Paragraph(lead)]
-    }
-
-    pub fn result(&self, result: &LinearProcess) -> Vec<Block> {
-        let header = &result.header;
-        let is_displayed = self.displayed.as_ref().is_some_and(|shown| {
-            shown.header.lineage.version == header.lineage.version
-                && Counts::of(shown) == Counts::of(result)
-                && shown
-                    .written()
-                    .zip(result.written())
-                    .all(|(a, b)| reads_the_same(a, b))
-        });
-        if is_displayed {
-            return Vec::new();
-        }
-        self.context.equation(result, Origins::Shown)
     }
 
     pub fn into_steps(mut self) -> Vec<DerivationStep> {
