@@ -14,6 +14,8 @@ mod successors;
 use indexmap::IndexSet;
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{LinearClaim, Obligation, Proof, Suggestion};
+use tmcrl_process::invariant::Partition;
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::inductive::{Conjecture, Definitions, InductiveProver, Lemma, Source, Variables};
 use tmcrl_term::logic::Term;
 
@@ -21,7 +23,8 @@ use super::effort::{MAX_ATTEMPT_WORK, MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS};
 use super::game::Game;
 use super::lemma::with_effort;
 use super::solve::Solver;
-use search::{Ending, Search};
+use crate::invariant::{Extent, find_invariant};
+use search::{Basis, Ending, Search};
 
 /// The attempts at one game.
 pub struct Attempts<'a> {
@@ -61,7 +64,8 @@ impl<'a> Attempts<'a> {
         let theory = self.theory;
         with_effort(theory, || self.with_plain_guesses()).or_else(|| match guesses {
             Guesses::Plain => None,
-            Guesses::All => with_effort(theory, || self.with_further_guesses()),
+            Guesses::All => with_effort(theory, || self.with_further_guesses())
+                .or_else(|| self.within_invariants()),
         })
     }
 
@@ -73,7 +77,10 @@ impl<'a> Attempts<'a> {
         self.claim.conversions = conversions.rules;
         self.plain = guesses::plain(self.theory, self.game);
         self.plain.extend(conversions.guesses);
-        self.attempt(self.plain.clone())
+        self.attempt(&Basis {
+            guesses: self.plain.clone(),
+            invariant: None,
+        })
     }
 
     fn with_further_guesses(&mut self) -> Option<Vec<Proof>> {
@@ -101,22 +108,48 @@ impl<'a> Attempts<'a> {
 
     fn attempt_with(&mut self, further: &[Term]) -> Option<Vec<Proof>> {
         let prover = &self.theory.prover;
-        let guesses = self.plain.iter().chain(further).cloned().collect();
-        prover.until(prover.work() + MAX_ATTEMPT_WORK, || self.attempt(guesses))
+        let basis = Basis {
+            guesses: self.plain.iter().chain(further).cloned().collect(),
+            invariant: None,
+        };
+        prover.until(prover.work() + MAX_ATTEMPT_WORK, || self.attempt(&basis))
     }
 
-    fn search(
-        &self,
-        guesses: &IndexSet<Term>,
-        lemmas: &[Lemma],
-        variables: Variables,
-    ) -> Search<'a> {
+    /// A linear form is simplified under an invariant of its source, so it equals that only there.
+    fn within_invariants(&mut self) -> Option<Vec<Proof>> {
+        let [left, right] = &self.game.sides[..] else {
+            return None;
+        };
+        let invariant = self.invariant_of(left).and(&self.invariant_of(right));
+        let basis = Basis {
+            guesses: self.plain.clone(),
+            invariant: Some(invariant),
+        };
+        with_effort(self.theory, || self.attempt(&basis))
+    }
+
+    fn invariant_of(&self, side: &LinearProcess) -> Term {
+        let found = find_invariant(self.theory, side, Term::truth(true), Extent::WholeSystem);
+        // The analysis of a process without times takes all its steps at 0.
+        let now = if side.is_timed() {
+            self.game.system.now().term()
+        } else {
+            Term::zero()
+        };
+        let invariant = Term::all(found.factors.iter().map(Partition::formula));
+        self.theory
+            .rewriter()
+            .replacing(&found.now, now)
+            .apply(&invariant)
+    }
+
+    fn search(&self, basis: &Basis, lemmas: &[Lemma], variables: Variables) -> Search<'a> {
         let prover = InductiveProver::new(self.definitions, lemmas, variables);
-        Search::new(self.theory, self.game, prover, guesses.clone())
+        Search::new(self.theory, self.game, prover, basis.clone())
     }
 
-    fn attempt(&mut self, guesses: IndexSet<Term>) -> Option<Vec<Proof>> {
-        let mut search = self.search(&guesses, self.lemmas, Variables::Values);
+    fn attempt(&mut self, basis: &Basis) -> Option<Vec<Proof>> {
+        let mut search = self.search(basis, self.lemmas, Variables::Values);
         match search.run() {
             Ending::Won => return Some(search.proof(&self.claim)),
             Ending::OutOfEffort => return None,
@@ -126,7 +159,7 @@ impl<'a> Attempts<'a> {
         self.lost.push(search);
         // Without cases on its parameters, it does not matter what they hold.
         let mut search =
-            has_stuck_term.then(|| self.search(&guesses, self.lemmas, Variables::AnyTerms))?;
+            has_stuck_term.then(|| self.search(basis, self.lemmas, Variables::AnyTerms))?;
         (search.run() == Ending::Won).then(|| search.proof(&self.claim))
     }
 
@@ -154,7 +187,7 @@ impl<'a> Attempts<'a> {
             };
             let mut lemmas = self.lemmas.to_vec();
             lemmas.extend(conjectures.iter().cloned().map(assumed));
-            let mut search = self.search(&lost.guesses, &lemmas, Variables::Values);
+            let mut search = self.search(&lost.basis, &lemmas, Variables::Values);
             let ending = search.run();
             let another = (ending == Ending::Lost && conjectures.len() < MAX_SUGGESTED_LEMMAS)
                 .then(|| search.conjecture(self.definitions));

@@ -37,10 +37,15 @@ impl Premise {
         }
     }
 
+    /// The same term, without the variables that the equations fix.
+    pub fn solved(&self, term: &Term) -> Term {
+        let solve = |term: Term, solution: &Substitution| solution.apply(&term);
+        self.solutions.iter().fold(term.clone(), solve)
+    }
+
     /// Whether some values meet both this and `condition`, given that some meet this.
     pub fn decide(&self, prover: &InductiveProver<'_>, condition: &Term) -> Status {
-        let solve = |term: Term, solution: &Substitution| solution.apply(&term);
-        let condition = self.solutions.iter().fold(condition.clone(), solve);
+        let condition = self.solved(condition);
         if condition.is_false() {
             return Status::Refuted;
         }

@@ -14,6 +14,8 @@ table_indices!(RegionId, AttackId);
 
 pub struct Region {
     pub cell: Cell,
+    /// Those of its facts that each step into it must establish. The others are invariants.
+    pub proved: Term,
     /// The region from which it was first reached.
     pub parent: Option<RegionId>,
     /// The attacks that are still to be answered, the next last.

@@ -25,12 +25,20 @@ pub enum Ending {
     OutOfEffort,
 }
 
+/// What the facts of a region are made of.
+#[derive(Clone)]
+pub struct Basis {
+    pub guesses: IndexSet<Term>,
+    /// Proved of each side on its own. With one, a region has no other bounds on numbers.
+    pub invariant: Option<Term>,
+}
+
 pub struct Search<'a> {
     pub theory: &'a Theory,
     pub game: &'a Game,
     pub prover: InductiveProver<'a>,
     pub regions: Regions,
-    pub guesses: IndexSet<Term>,
+    pub basis: Basis,
     control: Vec<Var>,
     /// The attack that picks the values of the claim's variables.
     start: Attack,
@@ -41,7 +49,7 @@ impl<'a> Search<'a> {
         theory: &'a Theory,
         game: &'a Game,
         prover: InductiveProver<'a>,
-        guesses: IndexSet<Term>,
+        basis: Basis,
     ) -> Self {
         let control = control_parameters(game);
         let first = &game.system.start;
@@ -61,6 +69,7 @@ impl<'a> Search<'a> {
         let mut regions = Table::default();
         regions.push(Region {
             cell: Cell::before_start(&control, theory.rewriter()),
+            proved: Term::truth(true),
             parent: None,
             pending: vec![AttackId::new(game.attacks.len())],
             defences: Vec::new(),
@@ -71,7 +80,7 @@ impl<'a> Search<'a> {
             game,
             prover,
             regions: Regions(regions),
-            guesses,
+            basis,
             control,
             start,
         }
@@ -215,7 +224,7 @@ impl<'a> Search<'a> {
 
     fn known_region(&self, successor: &Successor) -> Option<RegionId> {
         let holds_it = |region: &Region| {
-            region.loss.is_none() && successor.establishes(&self.prover, &region.cell.facts)
+            region.loss.is_none() && successor.establishes(&self.prover, &region.proved)
         };
         let mut regions = self.regions.at(successor.target());
         regions
@@ -227,7 +236,7 @@ impl<'a> Search<'a> {
     fn lost_region(&self, successor: &Successor, outcome: &Outcome) -> Option<RegionId> {
         let facts = Term::all(outcome.facts.iter().cloned());
         let is_within = |region: &Region| {
-            region.loss.is_some() && self.theory.prover.entails(&region.cell.facts, &facts)
+            region.loss.is_some() && self.theory.prover.entails(&region.proved, &facts)
         };
         let mut regions = self.regions.at(successor.target());
         regions
@@ -237,19 +246,23 @@ impl<'a> Search<'a> {
 
     fn outcome(&self, source: RegionId, successor: &Successor) -> Outcome {
         let ancestor = self.regions.ancestor_at(source, successor.target());
-        let earlier = ancestor.map(|region| &region.cell.facts);
+        let earlier = ancestor.map(|region| &region.proved);
+        let shown = match self.basis.invariant {
+            Some(_) => successor.constants(&self.game.system.parameters, earlier),
+            None => successor.polyhedra(self.theory, &self.control, earlier),
+        };
+        let candidates = self.basis.guesses.iter().cloned().chain(shown);
         successor.outcome(
             self.theory,
             &self.prover,
             &self.control,
-            earlier,
-            &self.guesses,
+            candidates.collect(),
         )
     }
 
     /// The number of guesses that hold.
     fn agreement(&self, outcome: &Outcome) -> usize {
-        outcome.facts.intersection(&self.guesses).count()
+        outcome.facts.intersection(&self.basis.guesses).count()
     }
 
     fn add_region(
@@ -258,12 +271,21 @@ impl<'a> Search<'a> {
         successor: &Successor,
         outcome: Outcome,
     ) -> RegionId {
-        let facts = Term::all(outcome.facts);
-        let key = successor.target().clone();
+        let proved = Term::all(outcome.facts);
+        let mut cell = Cell::new(
+            &self.control,
+            successor.target().clone(),
+            proved.clone(),
+            self.theory.rewriter(),
+        );
+        if let Some(invariant) = &self.basis.invariant {
+            cell.facts = proved.and(&cell.values.apply(invariant));
+        }
         // Idling and violations come last among the attacks, and lose a region soonest.
         let attacks = (0..self.game.attacks.len()).map(AttackId::new);
         self.regions.0.push(Region {
-            cell: Cell::new(&self.control, key, facts, self.theory.rewriter()),
+            cell,
+            proved,
             parent: Some(source),
             pending: attacks.collect(),
             defences: Vec::new(),
@@ -282,7 +304,7 @@ impl<'a> Search<'a> {
         let reached = self.regions.reached();
         let defences = reached.iter().flat_map(|&id| &self.regions.0[id].defences);
         let stays_within = |(successor, target): &(Rc<Successor>, RegionId)| {
-            successor.establishes(&self.prover, &self.regions.0[*target].cell.facts)
+            successor.establishes(&self.prover, &self.regions.0[*target].proved)
                 && self.stuck_term(successor).is_none()
         };
         let prover = &self.theory.prover;

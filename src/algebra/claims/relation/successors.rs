@@ -93,27 +93,44 @@ impl Successor {
             .cloned()
     }
 
-    /// The `guesses` that hold after the step, with what its own form shows. If the way here has
-    /// passed the same control state, with the `earlier` facts, only those and their affine hull
-    /// count as shown, so that a loop ends in a region that it stays in.
-    pub fn outcome(
-        &self,
-        theory: &Theory,
-        prover: &InductiveProver<'_>,
-        control: &[Var],
-        earlier: Option<&Term>,
-        guesses: &IndexSet<Term>,
-    ) -> Outcome {
-        let mut candidates = guesses.clone();
+    /// The constraints of its image. If the way here has passed the same control state, with the
+    /// `earlier` facts, only those and their affine hull, so that a loop ends in a region that it
+    /// stays in.
+    pub fn polyhedra(&self, theory: &Theory, control: &[Var], earlier: Option<&Term>) -> Vec<Term> {
+        let mut constraints = Vec::new();
         for image in self.branch.image(&theory.prover, control) {
             let shown = match earlier {
                 Some(earlier) => polyhedron::widen(&theory.prover, earlier, &image, &[]),
                 None => image,
             };
-            candidates.extend(shown.conjuncts().iter().cloned());
+            constraints.extend_from_slice(shown.conjuncts());
         }
-        candidates.extend(earlier.iter().flat_map(|facts| polyhedron::faces(facts)));
+        constraints.extend(earlier.into_iter().flat_map(polyhedron::faces));
+        constraints
+    }
 
+    /// The parameters that have a constant value afterwards, or else the `earlier` facts.
+    pub fn constants(&self, parameters: &[Var], earlier: Option<&Term>) -> Vec<Term> {
+        let constant = |var: &Var| {
+            let value = self.premise.solved(&self.after.apply(&var.term()));
+            value
+                .is_value()
+                .then(|| self.after.rewriter().equals(&var.term(), &value))
+        };
+        match earlier {
+            Some(facts) => facts.conjuncts().to_vec(),
+            None => parameters.iter().filter_map(constant).collect(),
+        }
+    }
+
+    /// Which of the `candidates` hold afterwards.
+    pub fn outcome(
+        &self,
+        theory: &Theory,
+        prover: &InductiveProver<'_>,
+        control: &[Var],
+        candidates: IndexSet<Term>,
+    ) -> Outcome {
         let known = Cell::new(
             control,
             self.target().clone(),

@@ -1,8 +1,10 @@
 //! The linear processes that a claim came down to, and the names that they bring.
 
+use std::collections::BTreeSet;
+
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{LinearClaim, SummandNumber};
-use tmcrl_process::linear::{Counts, Parameter};
+use tmcrl_process::linear::{Counts, Header, Parameter};
 use tmcrl_syntax::Expr;
 use tmcrl_term::logic::{Sort, Term, Var};
 
@@ -84,7 +86,11 @@ pub fn names(
                     2 => format!(", on the {}", SIDES[side]),
                     _ => String::new(),
                 };
-                define(quoter, &parameter.var, prose![role_of(parameter), place]);
+                define(
+                    quoter,
+                    &parameter.var,
+                    prose![role_of(&process.header, parameter), place],
+                );
             }
         }
         if let Some(now) = claim.parameters.last().filter(|now| is_mentioned(now)) {
@@ -127,8 +133,20 @@ pub enum Names {
     BesideTheLinearForms,
 }
 
-fn role_of(parameter: &Parameter) -> Prose {
-    let component = Prose::name(&parameter.component.name);
+fn role_of(header: &Header, parameter: &Parameter) -> Prose {
+    let all = header
+        .original_parameters()
+        .into_iter()
+        .map(|other| &other.component);
+    let copies = BTreeSet::from_iter(all.filter(|other| other.name == parameter.component.name));
+    let mut component = Prose::name(&parameter.component.name);
+    if copies.len() > 1 {
+        let number = copies
+            .iter()
+            .take_while(|copy| **copy <= &parameter.component)
+            .count();
+        component = prose![format!("copy {number} of "), component];
+    }
     match parameter.var.sort() {
         _ if !parameter.is_generated => {
             prose![

@@ -15,6 +15,9 @@ use crate::equations::write::document::{Prose, Row};
 /// Longer linear forms are shown only with the other details, and a longer relation is cut.
 const MAX_SHOWN_ROWS: usize = 30;
 
+/// A larger condition stands only in the open step, and not in the sentence about it.
+const MAX_QUOTED_SIZE: u32 = 40;
+
 #[derive(Clone, Debug)]
 pub struct Open {
     pub reason: String,
@@ -189,7 +192,7 @@ fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> String {
 fn of_obligation(theory: &Theory, obligation: &Obligation) -> String {
     let mut quoter = quoter(theory, &obligation.claim);
     let goal = goal(&mut quoter, obligation);
-    let place = if obligation.place.is_true() {
+    let place = if obligation.place.is_true() || obligation.place.size() > MAX_QUOTED_SIZE {
         String::new()
     } else {
         format!(" where `{}`", quoter.text(&obligation.place))
