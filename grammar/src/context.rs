@@ -79,9 +79,13 @@ fn may_start_section(before: &[Lexeme<'_>], next: Lexeme<'_>, text: &str) -> boo
 
 /// Whether these start with the head of a lemma, which cannot be read as more of `section`.
 fn starts_lemma(section: Option<Token<'_>>, lexemes: &[Lexeme<'_>]) -> bool {
-    let [(_, Name("lemma"), _), (_, Name(_), _), rest @ ..] = lexemes else {
+    let [(_, Name("lemma"), _), (_, Name(name), _), rest @ ..] = lexemes else {
         return false;
     };
+    // An equality that is called `lemma` may use others.
+    if section == Some(Equal) && *name == "using" && matches!(rest, [(_, Name(_), _), ..]) {
+        return false;
+    }
     let mut tokens = rest.iter().map(|lexeme| lexeme.1).peekable();
     let has_formals = tokens.next_if_eq(&Open).is_some();
     if !has_formals && !matches!(tokens.peek(), Some(Colon | Name("using"))) {

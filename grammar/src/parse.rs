@@ -276,6 +276,9 @@ fn explain(error: SyntaxError<'_>, context: &Context<'_>) -> Diagnostic {
         _ if word.starts_with(char::is_alphabetic) && expected.contains(&"name") => {
             error.help(format!("`{word}` is a reserved word"))
         }
+        (Token::Name("include"), _) if !expected.contains(&"name") => {
+            error.help("the path stands in double quotes, as `include \"cell.tmcrl\"`")
+        }
         (Token::Is, _) if expected.contains(&"==") => error.help("equality of data is `==`"),
         (Token::Comma, _) if matches!(earlier[..], [.., "state", _, "@", "(", _]) => {
             error.help("an interval has square brackets, as `[1, 2]`")

@@ -49,12 +49,6 @@ pub fn facts(theory: &Theory, claims: &[&Claim]) -> Result<Vec<Lemma>, Error> {
     Ok(lemmas)
 }
 
-/// The rules of the theory's functions, in which its symbolic parameters are constants.
-pub fn definitions(theory: &Theory) -> Definitions<'_> {
-    let symbolic = theory.symbolic.values().filter_map(Term::as_var);
-    Definitions::new(&theory.prover, symbolic.cloned().collect())
-}
-
 /// Runs one attempt at a proof about data.
 pub fn with_effort<T>(theory: &Theory, attempt: impl FnOnce() -> T) -> T {
     let prover = &theory.prover;
@@ -70,7 +64,7 @@ pub fn decide(
     used: &[&Claim],
 ) -> Result<Verdict, Error> {
     let statement = Statement::new(theory, formals, fact)?;
-    let definitions = definitions(theory);
+    let definitions = theory.definitions();
     let prover = InductiveProver::new(&definitions, &facts(theory, used)?, Variables::Values);
 
     // The normal form of the fact may have lost a call that never ends.

@@ -11,7 +11,7 @@ use super::closure::{self, Closure};
 use super::game::Game;
 use super::refine::{Refined, Refinement};
 use super::relation::{Attempts, Guesses};
-use super::{evidence, lemma, play, unrolling};
+use super::{evidence, play, unrolling};
 use crate::effort::{CLAIMED_STATES, DISTANT_STATES, Extent, GAME_INVARIANT, NEARBY_STATES};
 use crate::invariant::analyse;
 
@@ -51,7 +51,7 @@ impl<'a> Solver<'a> {
 
     /// `shortcut` is tried before the most costly sets.
     pub fn solve(&self, game: &Game, shortcut: &dyn Fn() -> Option<Verdict>) -> Verdict {
-        let definitions = lemma::definitions(self.theory);
+        let definitions = self.theory.definitions();
         let mut attempts = Attempts::new(self, &definitions, game);
         // Polyhedra say nothing of data types, and more of numbers than guesses do.
         let has_data = game.has_data();

@@ -49,6 +49,8 @@ pub struct Context<'a> {
     pub matching_room: Cell<usize>,
     /// The calls that are sides of the claim. They are unfolded even if they are recursive.
     pub sides: Vec<Call>,
+    /// The classes of those sides, whatever they are.
+    pub goals: Vec<Id>,
     pub unfolded: FxHashSet<Call>,
     /// The position of each trigger that was found, with the values of its variables.
     pub instances: FxHashSet<(usize, Vec<Term>)>,
@@ -74,6 +76,7 @@ pub fn new_graph(setting: Setting<'_>, aim: Aim) -> Graph<'_> {
         triggers: Rc::default(),
         matching_room: Cell::new(usize::MAX),
         sides: Vec::new(),
+        goals: Vec::new(),
         unfolded: FxHashSet::default(),
         instances: FxHashSet::default(),
         informative: Vec::new(),

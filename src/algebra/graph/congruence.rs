@@ -53,6 +53,7 @@ pub fn rewrite_to_each_other(
         }
     }
     let [left, right] = [left, right].map(|side| graph.add_expr_uncanonical(&side));
+    graph.analysis.goals = vec![left, right];
     saturate(&mut graph, |graph| graph.find(left) == graph.find(right))?;
     Ok((graph.find(left) == graph.find(right)).then(|| explain(&mut graph, left, right)))
 }

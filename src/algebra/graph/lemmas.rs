@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use egg::{Applier, Id, Language, PatternAst, RecExpr, Rewrite, Subst, Symbol};
 use tmcrl_process::linear::Call;
 use tmcrl_process::{ActionId, Relabelling};
+use tmcrl_term::inductive::{InductiveProver, Variables};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::analysis::{Aim, Classes, Context, Graph, Setting};
@@ -122,14 +123,24 @@ impl Trigger {
     /// The value of each variable, if the lemma is about those. Soundness rests on this check.
     pub fn values(&self, setting: &Setting<'_>, guess: &Guess) -> Option<Vec<Term>> {
         let lemma = &setting.lemmas[self.lemma];
-        let prover = &setting.theory.prover;
+        let rewriter = setting.theory.rewriter();
+        let condition = guess.values.apply(&lemma.condition);
         let mut values = Vec::new();
         let mut conditions = Vec::new();
         for var in &lemma.variables {
+            let is_known =
+                |value: &Term| !lemma.variables.iter().any(|other| value.mentions(other));
+            let by_condition = || {
+                rewriter
+                    .solve_for(var, &condition)
+                    .map(|(value, _)| value)
+                    .filter(is_known)
+            };
             let value = guess
                 .values
                 .get(var)
                 .cloned()
+                .or_else(by_condition)
                 .or_else(|| var.sort().default_value())?;
             let sort = var.term().sort();
             if value.sort() != sort && (sort != Sort::Real || !value.is_integer()) {
@@ -138,14 +149,48 @@ impl Trigger {
             conditions.extend([var.sort().admits(&value), misfit(&value).not()]);
             values.push(value);
         }
-        // Normal forms take a `Nat` or a `Time` not to be negative, so that is shown first.
-        let holds = |condition: &Term| {
-            prover.proving("a lemma applies", || {
-                prover.entails(setting.premise, condition)
-            })
+        let condition = || {
+            rewriter
+                .binding(&lemma.variables, &values)
+                .apply(&lemma.condition)
         };
-        let binding = prover.rewriter().binding(&lemma.variables, &values);
-        (holds(&Term::all(conditions)) && holds(&binding.apply(&lemma.condition))).then_some(values)
+        let theory = setting.theory;
+        let definitions = theory.definitions();
+        let prover = InductiveProver::new(&definitions, &[], variables_in(setting, &values));
+        let holds = |condition: &Term| prover.refutes(&setting.premise.and(&condition.not()));
+        // Normal forms take a `Nat` or a `Time` not to be negative, so that is shown first. The
+        // lemma's proof may have split its variables into cases, which a stuck term is not among.
+        let applies = || {
+            holds(&Term::all(conditions))
+                && values.iter().all(|value| holds(&prover.has_value(value)))
+                && holds(&condition())
+        };
+        theory
+            .prover
+            .proving("a lemma applies", || rewriter.briefly(applies))
+            .then_some(values)
+    }
+
+    /// The same lemma, as it is written on its other side.
+    fn opposite<'t>(&self, triggers: &'t [Self]) -> Option<&'t Self> {
+        let is_opposite = |other: &&Self| other.lemma == self.lemma && other.side != self.side;
+        triggers.iter().find(is_opposite)
+    }
+}
+
+/// The variables of claims and sums stand for values, but a call may pass a stuck term to a formal.
+fn variables_in(setting: &Setting<'_>, terms: &[Term]) -> Variables {
+    let is_formal = |var: &Var| {
+        let mut equations = setting.terms.equations.iter();
+        equations.any(|(_, equation)| {
+            equation.origin != Origin::Lifted && equation.formals.contains(var)
+        })
+    };
+    let mut vars = terms.iter().flat_map(Term::variables);
+    if vars.any(|var| var.sort().is_opaque() && is_formal(&var)) {
+        Variables::AnyTerms
+    } else {
+        Variables::Values
     }
 }
 
@@ -188,7 +233,8 @@ impl<'a> Applier<ENode, Context<'a>> for Instantiation {
         let triggers = graph.analysis.triggers.clone();
         let trigger = &triggers[self.trigger];
         let mut changed = Vec::new();
-        for guess in Matcher::new(graph, trigger).in_class(class) {
+        let guesses = Matcher::new(graph, trigger).in_class(class);
+        for guess in completed(graph, trigger, guesses) {
             if let Some(values) = trigger.values(&graph.analysis.setting, &guess)
                 && graph
                     .analysis
@@ -204,6 +250,23 @@ impl<'a> Applier<ENode, Context<'a>> for Instantiation {
         }
         changed
     }
+}
+
+/// A variable that only the lemma's other side has may get its value from a side of the claim.
+fn completed(graph: &Graph<'_>, trigger: &Trigger, mut guesses: Vec<Guess>) -> Vec<Guess> {
+    let context = &graph.analysis;
+    let variables = &context.setting.lemmas[trigger.lemma].variables;
+    let is_partial = |guess: &&Guess| variables.iter().any(|var| guess.values.get(var).is_none());
+    let mut further = Vec::new();
+    if let Some(opposite) = trigger.opposite(&context.triggers) {
+        for guess in guesses.iter().filter(is_partial) {
+            for &goal in &context.goals {
+                further.extend(Matcher::new(graph, opposite).extensions(goal, guess));
+            }
+        }
+    }
+    guesses.extend(further);
+    guesses
 }
 
 /// The side that was looked for, and the other.

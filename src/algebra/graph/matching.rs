@@ -54,7 +54,12 @@ impl<'g, 'a> Matcher<'g, 'a> {
 
     /// For the whole pattern.
     pub fn in_class(&mut self, class: Id) -> Vec<Guess> {
-        self.matches(self.trigger.pattern.root(), class, &self.no_guess())
+        self.extensions(class, &self.no_guess())
+    }
+
+    /// The same, with the values that `guess` has already.
+    pub fn extensions(&mut self, class: Id, guess: &Guess) -> Vec<Guess> {
+        self.matches(self.trigger.pattern.root(), class, guess)
     }
 
     /// Looks for a different one of the `classes` for each of the `patterns`.

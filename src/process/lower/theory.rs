@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Budget, Table, TableIndex};
+use tmcrl_term::inductive::Definitions;
 use tmcrl_term::logic::{Constants, Enumeration, Node, Prover, Sort, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
@@ -239,6 +240,12 @@ impl Theory {
     /// Where all its variables come from, and those of the models that are made with it.
     pub fn variables(&self) -> &Supply {
         self.prover.variables()
+    }
+
+    /// The rules of its functions for proofs, in which the symbolic parameters are constants.
+    pub fn definitions(&self) -> Definitions<'_> {
+        let symbolic = self.symbolic.values().filter_map(Term::as_var);
+        Definitions::new(&self.prover, symbolic.cloned().collect())
     }
 
     /// The actions that `action` communicates with, each with the result.

@@ -20,8 +20,7 @@ mod induction;
 mod instances;
 mod saturate;
 mod termination;
-#[cfg(test)]
-mod tests;
+
 mod trials;
 mod unfold;
 

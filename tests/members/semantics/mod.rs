@@ -1,6 +1,7 @@
 //! The interpreter against known laws, and then the product against the interpreter.
 
 mod claims;
+mod data_claims;
 mod data_types;
 mod examples;
 mod interpreter;

@@ -17,7 +17,7 @@ use tmcrl_process::evidence::{LinearClaim, Obligation, Proof, Suggestion};
 use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::inductive::{Conjecture, Definitions, InductiveProver, Lemma, Source, Variables};
-use tmcrl_term::logic::Term;
+use tmcrl_term::logic::{Node, Term};
 
 use super::effort::{MAX_ATTEMPT_WORK, MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS};
 use super::game::Game;
@@ -86,15 +86,25 @@ impl<'a> Attempts<'a> {
     fn with_further_guesses(&mut self) -> Option<Vec<Proof>> {
         // An attempt that ran out of effort would do so again.
         let mut missing = self.lost.first()?.missing_fact();
+        // A list that is mapped to another is the same list while it is short, and knowing that
+        // as well sends an induction astray.
+        let mut unequal = self.plain.clone();
+        unequal.retain(|guess| !matches!(guess.node(), Node::Equal(..)));
         for further in guesses::with_maps(self.theory, self.definitions, self.game) {
-            if let Some(proof) = self.attempt_with(&further) {
-                return Some(proof);
+            let maps_to_data = further
+                .iter()
+                .any(|guess| matches!(guess.node(), Node::Equal(..)));
+            let proof = self
+                .attempt_with(self.plain.clone(), &further)
+                .or_else(|| maps_to_data.then(|| self.attempt_with(unequal.clone(), &further))?);
+            if proof.is_some() {
+                return proof;
             }
         }
         let mut further = Vec::new();
         for _ in 0..MAX_STRENGTHENINGS {
             further.extend_from_slice(missing?.conjuncts());
-            if let Some(proof) = self.attempt_with(&further) {
+            if let Some(proof) = self.attempt_with(self.plain.clone(), &further) {
                 return Some(proof);
             }
             missing = self
@@ -106,10 +116,15 @@ impl<'a> Attempts<'a> {
         None
     }
 
-    fn attempt_with(&mut self, further: &[Term]) -> Option<Vec<Proof>> {
+    fn attempt_with(
+        &mut self,
+        mut guesses: IndexSet<Term>,
+        further: &[Term],
+    ) -> Option<Vec<Proof>> {
         let prover = &self.theory.prover;
+        guesses.extend(further.iter().cloned());
         let basis = Basis {
-            guesses: self.plain.iter().chain(further).cloned().collect(),
+            guesses,
             invariant: None,
         };
         prover.until(prover.work() + MAX_ATTEMPT_WORK, || self.attempt(&basis))
