@@ -2,6 +2,7 @@
 //! `amsmath` and `amssymb`.
 
 mod names;
+mod rows;
 mod terms;
 
 use tmcrl_syntax::{Equation, Section};
@@ -34,6 +35,6 @@ pub fn specification(sections: &[Section]) -> String {
     });
     format!(
         "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
-        rows.collect::<Vec<_>>().join(" \\\\\n")
+        rows::fitted(&rows.collect::<Vec<_>>().join(" \\\\\n"))
     )
 }

@@ -1,6 +1,6 @@
 //! A derivation or a proof as HTML, with a fold for each step.
 
-use tmcrl_front::equations::write::document::{Block, Inline, Prose, Step};
+use tmcrl_front::equations::write::document::{Block, Content, Inline, Prose, Row, Step};
 
 use super::html::Html;
 use crate::document::{inline_text, text};
@@ -24,9 +24,24 @@ fn block(block: &Block) -> Html {
     match block {
         Block::Heading(heading) => prose(heading).within("h3"),
         Block::Paragraph(words) => prose(words).within("p"),
-        Block::Rows(_) | Block::Equation(_) => Html::block(&text(std::slice::from_ref(block))),
+        Block::Rows(rows) => {
+            let sentences: Option<Html> = rows.iter().map(sentence).collect();
+            sentences.unwrap_or_else(|| Html::block(&text(std::slice::from_ref(block))))
+        }
+        Block::Equation(_) => Html::block(&text(std::slice::from_ref(block))),
         Block::Step(numbered) => step(numbered),
     }
+}
+
+/// `None` for a row of formulas, which keeps the layout of the text.
+fn sentence(row: &Row) -> Option<Html> {
+    let Content::Prose(words) = &row.content else {
+        return None;
+    };
+    let label = Html::text(format!("{} ", row.label).trim_start());
+    row.note
+        .is_empty()
+        .then(|| label.then(prose(words)).within("p class=\"row\""))
 }
 
 fn step(step: &Step) -> Html {

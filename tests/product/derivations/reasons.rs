@@ -246,7 +246,7 @@ fn assert_all_tried(tally: &Tally, least: usize) {
 }
 
 #[test]
-fn the_reasons_for_the_papers_systems_are_true() {
+fn the_reasons_for_known_systems_are_true() {
     let mut tally = Tally::new();
     let mut dice = Dice::seeded(1);
     let runs: [(&str, &[(&str, &str)]); 5] = [
@@ -260,6 +260,10 @@ fn the_reasons_for_the_papers_systems_are_true() {
         let text = read(format!("specs/{name}.tmcrl")).replace("n: Nat = 4", "n: Nat = 2");
         Trial::new(&text, settings, &mut tally).run(&text, &mut dice);
     }
+    let text = read("tests/cases/derivations/many_states.tmcrl");
+    let dead = tally["dead"];
+    Trial::new(&text, &[], &mut tally).run(&text, &mut dice);
+    assert!(tally["dead"] > dead);
     assert_all_tried(&tally, 50);
 }
 

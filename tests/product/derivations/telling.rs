@@ -166,6 +166,17 @@ fn the_gates_invariant_has_only_what_is_used() {
 }
 
 #[test]
+fn a_dead_summand_cites_only_the_case_of_the_users_invariant_that_kills_it() {
+    let text = line("linearise specs/gate.tmcrl --process TC --invariant tc_in_step --explain")
+        .expect_code(0)
+        .stdout;
+    assert!(
+        text.contains("where `sc == go_up`, but there `tt == tc`."),
+        "{text}"
+    );
+}
+
+#[test]
 fn an_expansion_pair_by_pair_shows_each_term_once() {
     let text = line("linearise specs/bottle.tmcrl --stage expanded --explain")
         .expect_code(0)

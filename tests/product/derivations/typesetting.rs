@@ -131,6 +131,22 @@ fn pdflatex_sets_the_gate_on_a_few_pages_and_within_a_paper() {
 
 #[test]
 #[ignore = "needs pdflatex"]
+fn pdflatex_sets_every_linear_form() {
+    let folder = tempfile::tempdir().unwrap();
+    for spec in shipped::all().iter().filter(|spec| spec.has_init) {
+        let rows = tmcrl(&["linearise", &spec.path, "--emit", "latex"])
+            .expect_code(0)
+            .stdout;
+        compile(
+            folder.path(),
+            &within_a_paper(&format!("\\allowdisplaybreaks {rows}")),
+            &spec.path,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
 fn pdflatex_sets_every_proof() {
     let folder = tempfile::tempdir().unwrap();
     for spec in shipped::all().iter().filter(|spec| !spec.claims.is_empty()) {

@@ -94,7 +94,7 @@ fn denying(facts: &Facts<'_>, place: &Term, needs: &Term) -> Term {
         ),
         _ => vec![factor(0)],
     };
-    parts.push(facts.invariant.known.clone());
+    parts.push(known_at(facts, place, &both));
     for position in (0..parts.len()).rev() {
         let part = parts.remove(position);
         if !prover.refutes(&Term::all(parts.iter().cloned()).and(&both)) {
@@ -102,4 +102,26 @@ fn denying(facts: &Facts<'_>, place: &Term, needs: &Term) -> Term {
         }
     }
     Term::all(parts)
+}
+
+/// What the user's invariant says where `place` holds. Each of its cases has only the conjuncts that
+/// it needs to contradict `denied`, if it does.
+fn known_at(facts: &Facts<'_>, place: &Term, denied: &Term) -> Term {
+    let prover = facts.prover;
+    let shortened = |case: &Term| {
+        let mut conjuncts = case.conjuncts().to_vec();
+        for position in (0..conjuncts.len()).rev() {
+            let conjunct = conjuncts.remove(position);
+            if !prover.refutes(&Term::all(conjuncts.iter().cloned()).and(denied)) {
+                conjuncts.insert(position, conjunct);
+            }
+        }
+        Term::all(conjuncts)
+    };
+    let cases = facts.invariant.known.disjuncts().iter();
+    Term::any(
+        cases
+            .filter(|case| !prover.refutes(&case.and(place)))
+            .map(shortened),
+    )
 }

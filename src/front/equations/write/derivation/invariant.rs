@@ -5,7 +5,7 @@ use std::rc::Rc;
 use tmcrl_base::TableIndex;
 use tmcrl_process::derivation::{CaseId, InductionStep, UsedInvariant};
 use tmcrl_process::invariant::Cell;
-use tmcrl_process::linear::LinearProcess;
+use tmcrl_process::linear::{Header, LinearProcess};
 use tmcrl_term::logic::Term;
 
 use super::names::listed;
@@ -110,19 +110,21 @@ impl Context<'_> {
             return blocks;
         }
 
-        let start = self.quoter().start(header);
-        let mut lead = match used.factors.len() {
-            1 => prose![
-                "Every state that ",
-                start,
-                " can reach is in one of these cases."
-            ],
-            _ => prose![
-                "Every state that ",
-                start,
-                " can reach is in one case of each of these groups."
-            ],
+        let call = Header {
+            precondition: Term::truth(true),
+            ..header.clone()
         };
+        let start = self.quoter().start(&call);
+        let assumed = if header.precondition.is_true() {
+            ""
+        } else {
+            " from where that holds"
+        };
+        let cases = match used.factors.len() {
+            1 => " is in one of these cases.",
+            _ => " is in one case of each of these groups.",
+        };
+        let mut lead = prose!["Every state that ", start, " can reach", assumed, cases];
         if invariant.whole().mentions(&used.now) {
             lead = prose![
                 lead,
