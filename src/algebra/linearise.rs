@@ -22,7 +22,7 @@ use crate::{claims, warnings};
 pub enum Refusal {
     Error(Error),
     /// An invariant that was to be used is not proved.
-    Invariant(String, Verdict),
+    Invariant(String, Box<Verdict>),
 }
 
 impl From<Error> for Refusal {
@@ -157,7 +157,7 @@ fn prove_invariants(
             verdict = claims::holds_throughout(requested, &flat, claim, &used)?;
         }
         if !verdict.holds() {
-            return Err(Refusal::Invariant(claim.name.clone(), verdict));
+            return Err(Refusal::Invariant(claim.name.clone(), verdict.into()));
         }
     }
     Ok(())

@@ -87,21 +87,19 @@ fn invariant(result: &Linearised) -> String {
     }
     if condition.lines().count() > MAX_INVARIANT_LINES {
         let cases = counted(result.invariant.len() as u64, "case");
-        return format!("An invariant of {cases} was found; --explain shows what is used of it.\n");
+        return format!("An invariant has {cases}; --explain shows what is used.\n");
     }
     let mut words = condition.split(|c: char| !c.is_alphanumeric() && c != '_');
-    let now = if words.any(|word| word == "now") {
-        " (now is the time of the last action)"
-    } else {
-        ""
+    let now = words
+        .any(|word| word == "now")
+        .then_some("now is the time of the last action");
+    let heading = match (&result.invariant_claim, now) {
+        (Some(_), Some(now)) => format!("invariant reachable of {}: % {now}", result.name),
+        (Some(_), None) => format!("invariant reachable of {}:", result.name),
+        (None, Some(now)) => format!("Invariant before parameters were removed ({now}):"),
+        (None, None) => "Invariant before parameters were removed:".to_owned(),
     };
-    match result.invariant_claim {
-        Some(_) => format!(
-            "This claim holds of it{now}:\ninvariant reachable of {}:\n{condition}",
-            result.name
-        ),
-        None => format!("Invariant before parameters were removed{now}:\n{condition}"),
-    }
+    format!("{heading}\n{condition}")
 }
 
 /// Comments to stand above a linear form; `%` starts one in all three output formats.
