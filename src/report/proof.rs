@@ -16,7 +16,7 @@ pub fn blocks(verdict: &Verdict, is_explained: bool) -> Vec<Block> {
         Verdict::Holds(steps) => numbered(steps, is_explained),
         Verdict::Fails(witness) => as_lines(&witness_text(witness)),
         Verdict::Unknown(open) => {
-            let mut blocks = vec![Block::Paragraph(open.reason.as_str().into())];
+            let mut blocks = vec![Block::Paragraph(open.sentence.clone())];
             blocks.extend(attempt(open, is_explained));
             if let Some(suggestion) = &open.suggestion {
                 blocks.push(Block::Paragraph(suggestion.advice.as_str().into()));

@@ -1,10 +1,10 @@
 // The search for a relation. Beyond these, another method is tried.
 
-/// The work of the first attempt at a game, and of all others together.
+/// The work of one attempt at a relation, or at a lemma.
 pub const MAX_RELATION_WORK: u64 = 2_000_000;
 
-/// The work of one of those others, so that a poor guess leaves some for the next.
-pub const MAX_ATTEMPT_WORK: u64 = 500_000;
+/// The work of all attempts that guess with maps. Most are lost at once, and a few take all theirs.
+pub const MAX_WORK_WITH_MAPS: u64 = 8_000_000;
 
 /// The regions of one attempt. Each step looks through all of them for one that is unchecked.
 pub const MAX_REGIONS: usize = 2_000;

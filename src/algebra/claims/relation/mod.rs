@@ -19,7 +19,7 @@ use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::inductive::{Conjecture, Definitions, InductiveProver, Lemma, Source, Variables};
 use tmcrl_term::logic::{Node, Term};
 
-use super::effort::{MAX_ATTEMPT_WORK, MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS};
+use super::effort::{MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS, MAX_WORK_WITH_MAPS};
 use super::game::Game;
 use super::lemma::with_effort;
 use super::solve::Solver;
@@ -62,11 +62,13 @@ impl<'a> Attempts<'a> {
 
     pub fn prove(&mut self, guesses: Guesses) -> Option<Vec<Proof>> {
         let theory = self.theory;
-        with_effort(theory, || self.with_plain_guesses()).or_else(|| match guesses {
-            Guesses::Plain => None,
-            Guesses::All => with_effort(theory, || self.with_further_guesses())
-                .or_else(|| self.within_invariants()),
-        })
+        let plain = with_effort(theory, || self.with_plain_guesses());
+        if plain.is_some() || guesses == Guesses::Plain {
+            return plain;
+        }
+        self.with_maps()
+            .or_else(|| with_effort(theory, || self.strengthened()))
+            .or_else(|| self.within_invariants())
     }
 
     fn with_plain_guesses(&mut self) -> Option<Vec<Proof>> {
@@ -77,57 +79,54 @@ impl<'a> Attempts<'a> {
         self.claim.conversions = conversions.rules;
         self.plain = guesses::plain(self.theory, self.game);
         self.plain.extend(conversions.guesses);
-        self.attempt(&Basis {
-            guesses: self.plain.clone(),
-            invariant: None,
-        })
+        self.attempt(&Basis::of(self.plain.iter()))
     }
 
-    fn with_further_guesses(&mut self) -> Option<Vec<Proof>> {
-        // An attempt that ran out of effort would do so again.
-        let mut missing = self.lost.first()?.missing_fact();
+    fn with_maps(&mut self) -> Option<Vec<Proof>> {
+        // If the plain attempt ran out of effort, so would these.
+        self.lost.first()?;
+        let theory = self.theory;
         // A list that is mapped to another is the same list while it is short, and knowing that
         // as well sends an induction astray.
+        let is_about_data = |guess: &Term| matches!(guess.node(), Node::Equal(..));
         let mut unequal = self.plain.clone();
-        unequal.retain(|guess| !matches!(guess.node(), Node::Equal(..)));
-        for further in guesses::with_maps(self.theory, self.definitions, self.game) {
-            let maps_to_data = further
+        unequal.retain(|guess| !is_about_data(guess));
+
+        let mut bases = Vec::new();
+        for further in with_effort(theory, || {
+            guesses::with_maps(theory, self.definitions, self.game)
+        }) {
+            bases.push(Basis::of(self.plain.iter().chain(&further)));
+            if further.iter().any(is_about_data) {
+                bases.push(Basis::of(unequal.iter().chain(&further)));
+            }
+        }
+        let attempts = || {
+            bases
                 .iter()
-                .any(|guess| matches!(guess.node(), Node::Equal(..)));
-            let proof = self
-                .attempt_with(self.plain.clone(), &further)
-                .or_else(|| maps_to_data.then(|| self.attempt_with(unequal.clone(), &further))?);
-            if proof.is_some() {
-                return proof;
-            }
-        }
-        let mut further = Vec::new();
-        for _ in 0..MAX_STRENGTHENINGS {
-            further.extend_from_slice(missing?.conjuncts());
-            if let Some(proof) = self.attempt_with(self.plain.clone(), &further) {
-                return Some(proof);
-            }
-            missing = self
-                .lost
-                .last()?
-                .missing_fact()
-                .filter(|fact| !further.contains(fact));
-        }
-        None
+                .find_map(|basis| with_effort(theory, || self.attempt(basis)))
+        };
+        theory
+            .prover
+            .until(theory.prover.work() + MAX_WORK_WITH_MAPS, attempts)
     }
 
-    fn attempt_with(
-        &mut self,
-        mut guesses: IndexSet<Term>,
-        further: &[Term],
-    ) -> Option<Vec<Proof>> {
-        let prover = &self.theory.prover;
-        guesses.extend(further.iter().cloned());
-        let basis = Basis {
-            guesses,
-            invariant: None,
-        };
-        prover.until(prover.work() + MAX_ATTEMPT_WORK, || self.attempt(&basis))
+    /// Adds to the guesses what would have ruled out the attack that lost the attempt before.
+    fn strengthened(&mut self) -> Option<Vec<Proof>> {
+        let mut missing = self.lost.first()?.missing_fact()?;
+        let mut basis = Basis::of(self.plain.iter());
+        for _ in 0..MAX_STRENGTHENINGS {
+            let known = basis.guesses.len();
+            basis.guesses.extend(missing.conjuncts().iter().cloned());
+            if basis.guesses.len() == known {
+                break;
+            }
+            if let Some(proof) = self.attempt(&basis) {
+                return Some(proof);
+            }
+            missing = self.lost.last()?.missing_fact()?;
+        }
+        None
     }
 
     /// A linear form is simplified under an invariant of its source, so it equals that only there.

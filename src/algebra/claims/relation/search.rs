@@ -33,6 +33,15 @@ pub struct Basis {
     pub invariant: Option<Term>,
 }
 
+impl Basis {
+    pub fn of<'a>(guesses: impl Iterator<Item = &'a Term>) -> Self {
+        Self {
+            guesses: guesses.cloned().collect(),
+            invariant: None,
+        }
+    }
+}
+
 pub struct Search<'a> {
     pub theory: &'a Theory,
     pub game: &'a Game,

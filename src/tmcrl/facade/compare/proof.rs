@@ -3,6 +3,7 @@
 use tmcrl_algebra as algebra;
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_front::equations::write::document::Prose;
 use tmcrl_front::equations::write::{self, Open, Verdict};
 use tmcrl_front::equations::{JoinOperand, Joined, check, join, migrate};
 use tmcrl_front::subject::Formalism;
@@ -36,7 +37,7 @@ pub fn prove(
     let verdict = match outcome {
         // Strong bisimilarity implies branching bisimilarity, but not the other way round.
         Ok(Verdict::Fails(_)) if options.equivalence == Equivalence::Branching => {
-            Verdict::Unknown(NOT_STRONGLY_BISIMILAR.to_owned().into())
+            Verdict::Unknown(Prose::from(NOT_STRONGLY_BISIMILAR).into())
         }
         // There is no claim to which a user could add it.
         Ok(Verdict::Unknown(open)) => Verdict::Unknown(Open {

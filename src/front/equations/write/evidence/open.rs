@@ -4,13 +4,15 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{Goal, Obligation, Obstacle, OpenLemma, Reason, Unproved};
 use tmcrl_process::linear::Generated;
+use tmcrl_syntax::print;
 use tmcrl_term::inductive::Flaw;
 
 use super::forms::{self, Names};
 use super::suggestion::{Suggestion, suggestion};
 use super::witness::{Witness, clause, witness};
 use super::{ProofStep, Quoter, SIDES, action_name, lead, quoter};
-use crate::equations::write::document::{Prose, Row};
+use crate::equations::write::document::{Inline, Prose, Row};
+use crate::prose;
 
 /// Longer linear forms are shown only with the other details, and a longer relation is cut.
 const MAX_SHOWN_ROWS: usize = 30;
@@ -21,6 +23,8 @@ const MAX_QUOTED_SIZE: u32 = 40;
 #[derive(Clone, Debug)]
 pub struct Open {
     pub reason: String,
+    /// The same, with formulas that can be typeset.
+    pub sentence: Prose,
     /// The proof as far as it came.
     pub steps: Vec<ProofStep>,
     /// Whether the details of the steps are short enough to be shown unasked.
@@ -28,10 +32,16 @@ pub struct Open {
     pub suggestion: Option<Suggestion>,
 }
 
-impl From<String> for Open {
-    fn from(reason: String) -> Self {
+impl From<Prose> for Open {
+    fn from(sentence: Prose) -> Self {
+        let quoted = |inline: &Inline| match inline {
+            Inline::Text(text) => text.clone(),
+            Inline::Data(term) => format!("`{}`", print::expr(term)),
+            Inline::Process(term) => format!("`{}`", print::process(term)),
+        };
         Self {
-            reason,
+            reason: sentence.0.iter().map(quoted).collect(),
+            sentence,
             steps: Vec::new(),
             is_short: true,
             suggestion: None,
@@ -40,12 +50,12 @@ impl From<String> for Open {
 }
 
 pub fn open(theory: &Theory, unproved: &Unproved) -> Result<Open, Vec<Diagnostic>> {
-    let mut open = Open::from(lead(unproved.equation) + &reason(theory, unproved)?);
+    let mut sentence = prose![lead(unproved.equation), reason(theory, unproved)?];
     for name in &unproved.unused_invariants {
-        open.reason += &format!(
-            "; the invariant `{name}` is not used, since it could not be shown to hold from the start"
-        );
+        let cause = " is not used, since it could not be shown to hold from the start";
+        sentence = prose![sentence, "; the invariant ", Prose::name(name), cause];
     }
+    let mut open = Open::from(sentence);
     let suggested = match &unproved.reason {
         Reason::Obligation(obligation) => {
             let sides = obligation.claim.sides.iter();
@@ -96,11 +106,8 @@ fn attempt(theory: &Theory, obligation: &Obligation) -> Vec<ProofStep> {
             quoter.summand(summand, Some(header)),
         ));
     }
-    let summary = format!(
-        "to show that {}",
-        goal(&mut quoter, obligation).replace('`', "")
-    );
-    let step = ProofStep::new("open step", &summary, rows);
+    rows.push(Row::new("show", goal(&mut quoter, obligation)));
+    let step = ProofStep::new("open step", "neither proved nor refuted", rows);
 
     let mut terms = Vec::from_iter(shown.iter().chain([place]));
     if let Goal::Keep(term) | Goal::HaveValue(term) = &obligation.goal {
@@ -112,7 +119,7 @@ fn attempt(theory: &Theory, obligation: &Obligation) -> Vec<ProofStep> {
     steps
 }
 
-fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic>> {
+fn reason(theory: &Theory, unproved: &Unproved) -> Result<Prose, Vec<Diagnostic>> {
     let sentence = match &unproved.reason {
         Reason::Limit(limit) => limit.message.clone(),
         Reason::Unwatched(var) => format!(
@@ -138,8 +145,8 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic
              for the parameters, or split the claim"
                 .to_owned()
         }
-        Reason::Obligation(open) => of_obligation(theory, open),
-        Reason::Lemma(open) => of_lemma(theory, open),
+        Reason::Obligation(open) => return Ok(of_obligation(theory, open)),
+        Reason::Lemma(open) => return Ok(of_lemma(theory, open)),
         Reason::FaultReached(fault, run) => {
             let Witness { values, trace, .. } = witness(theory, run);
             let values = values
@@ -159,99 +166,103 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic
             fault.kind.deed()
         ),
     };
-    Ok(sentence)
+    Ok(sentence.into())
 }
 
-fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> String {
+fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> Prose {
     let summand = obligation.summand.as_ref().map(|(_, summand)| summand);
     let action = summand.and_then(|summand| Some(action_name(quoter.theory, summand.name()?)));
-    let when = action.as_ref().map_or("at the start".to_owned(), |action| {
-        format!("after `{action}`")
-    });
+    let action = action.as_deref().map(Prose::name);
+    let when = action
+        .clone()
+        .map_or("at the start".into(), |action| prose!["after ", action]);
     match &obligation.goal {
-        Goal::ConditionHolds => "the condition holds".to_owned(),
+        Goal::ConditionHolds => "the condition holds".into(),
         Goal::MatchIdling { side } => format!(
             "the {} side idles as long as the {}",
             SIDES[1 - side],
             SIDES[*side]
-        ),
-        Goal::MatchAction { side } => format!(
-            "the {} side matches `{}` of the {}",
-            SIDES[1 - side],
+        )
+        .into(),
+        Goal::MatchAction { side } => prose![
+            format!("the {} side matches ", SIDES[1 - side]),
             action.unwrap_or_default(),
-            SIDES[*side]
-        ),
-        Goal::Keep(fact) => format!("`{}` holds {when}", quoter.text(fact)),
-        Goal::HaveValue(term) => format!(
-            "`{}`, which is stored {when}, has a value",
-            quoter.text(term)
-        ),
+            format!(" of the {}", SIDES[*side]),
+        ],
+        Goal::Keep(fact) => prose![quoter.term(fact), " holds ", when],
+        Goal::HaveValue(term) => prose![
+            quoter.term(term),
+            ", which is stored ",
+            when,
+            ", has a value"
+        ],
     }
 }
 
-fn of_obligation(theory: &Theory, obligation: &Obligation) -> String {
+fn of_obligation(theory: &Theory, obligation: &Obligation) -> Prose {
     let mut quoter = quoter(theory, &obligation.claim);
-    let goal = goal(&mut quoter, obligation);
-    let place = if obligation.place.is_true() || obligation.place.size() > MAX_QUOTED_SIZE {
-        String::new()
-    } else {
-        format!(" where `{}`", quoter.text(&obligation.place))
+    let mut goal = goal(&mut quoter, obligation);
+    if !obligation.place.is_true() && obligation.place.size() <= MAX_QUOTED_SIZE {
+        goal = prose![goal, " where ", quoter.term(&obligation.place)];
+    }
+    let advice = match &obligation.goal {
+        Goal::Keep(_) => "it takes a lemma",
+        Goal::HaveValue(_) => {
+            "cases and lemmas are only about values, so give its rules the cases that they leave \
+             out, or rule those out with a condition"
+        }
+        _ if obligation.claim.sides.len() == 2 => {
+            "if such states are never reached, add an equation whose variables say how the two \
+             sides stay related"
+        }
+        _ => "if such states are never reached, strengthen the condition so that it says why",
     };
-    let advice = match (&obligation.obstacle, &obligation.goal) {
-        (Some(found), _) => obstacle(&mut quoter, found),
-        (None, Goal::Keep(_)) => "it takes a lemma".to_owned(),
-        (None, Goal::HaveValue(_)) => {
-            "cases and lemmas are only about values, so give its rules the \
-             cases that they leave out, or rule those out with a condition"
-                .to_owned()
-        }
-        (None, _) if obligation.claim.sides.len() == 2 => {
-            "if such states are never reached, add an \
-             equation whose variables say how the two sides stay related"
-                .to_owned()
-        }
-        (None, _) => {
-            "if such states are never reached, strengthen the condition so that it says why"
-                .to_owned()
-        }
-    };
-    format!("could not show that {goal}{place}, nor find a run on which that fails; {advice}")
+    let blame = obligation
+        .obstacle
+        .as_ref()
+        .map(|found| obstacle(&mut quoter, found));
+    let advice = blame.unwrap_or(advice.into());
+    prose![
+        "could not show that ",
+        goal,
+        ", nor find a run on which that fails; ",
+        advice
+    ]
 }
 
-fn of_lemma(theory: &Theory, lemma: &OpenLemma) -> String {
+fn of_lemma(theory: &Theory, lemma: &OpenLemma) -> Prose {
     let generated = Generated::default();
     let mut quoter = Quoter::new(theory, &generated);
     quoter.name_all(&lemma.vars);
     let advice = match &lemma.obstacle {
         Some(found) => obstacle(&mut quoter, found),
-        None => "a further lemma, or a more general one, may be easier to prove".to_owned(),
+        None => "a further lemma, or a more general one, may be easier to prove".into(),
     };
-    format!("could not prove the fact by induction, nor find values that break it; {advice}")
+    prose![
+        "could not prove the fact by induction, nor find values that break it; ",
+        advice
+    ]
 }
 
-fn obstacle(quoter: &mut Quoter<'_>, obstacle: &Obstacle) -> String {
-    let unused = "so no proof uses them";
-    match obstacle {
-        Obstacle::Arithmetic(term) => format!(
-            "`{}` is beyond the decision procedures; giving its variables or parameters values \
-             may settle it",
-            quoter.text(term)
-        ),
-        Obstacle::Stuck(call) => format!("no rule says what `{}` is", quoter.text(call)),
-        Obstacle::Rules(Flaw::MayNotEnd(map)) => {
-            format!("the rules of `{}` are not shown to end, {unused}", map.name)
+fn obstacle(quoter: &mut Quoter<'_>, obstacle: &Obstacle) -> Prose {
+    let (map, flaw) = match obstacle {
+        Obstacle::Arithmetic(term) => {
+            let advice = "giving its variables or parameters values may settle it";
+            return prose![
+                quoter.term(term),
+                " is beyond the decision procedures; ",
+                advice
+            ];
         }
-        Obstacle::Rules(Flaw::MayBeNegative(map)) => {
-            format!(
-                "the rules of `{}` may give a negative number, {unused}",
-                map.name
-            )
-        }
-        Obstacle::Rules(Flaw::TooLarge(map)) => {
-            format!(
-                "the rules of `{}` are too large once written out, {unused}",
-                map.name
-            )
-        }
-    }
+        Obstacle::Stuck(call) => return prose!["no rule says what ", quoter.term(call), " is"],
+        Obstacle::Rules(Flaw::MayNotEnd(map)) => (map, " are not shown to end"),
+        Obstacle::Rules(Flaw::MayBeNegative(map)) => (map, " may give a negative number"),
+        Obstacle::Rules(Flaw::TooLarge(map)) => (map, " are too large once written out"),
+    };
+    prose![
+        "the rules of ",
+        Prose::name(&map.name),
+        flaw,
+        ", so no proof uses them"
+    ]
 }
