@@ -68,7 +68,12 @@ fn trials<'a>(
     let prover = definitions.prover;
     let mut queue = VecDeque::from([(start, None::<Substitution>)]);
     let deadline = prover.work() + work;
+        let mut charged_steps = prover.rewriter().steps();
     let next = move || {
+        // Rules that do not end make a small condition costly.
+        let steps = prover.rewriter().steps();
+        prover.charge(steps - std::mem::replace(&mut charged_steps, steps));
+
         let (trial, choice) = queue
             .pop_front()
             .filter(|_| prover.work() < deadline && !prover.is_overdue())?;

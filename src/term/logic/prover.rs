@@ -99,6 +99,7 @@ impl Prover {
             rewriter: &self.rewriter,
             budget: &self.budget,
             steps: 0,
+            filled_in: None,
         }
     }
 
@@ -169,7 +170,7 @@ impl Prover {
         });
         self.charge(1);
         if refuted {
-            self.record(|| Fact::Impossible(condition.clone()));
+            self.record_refuted(condition);
         }
         refuted
     }
@@ -189,10 +190,20 @@ impl Prover {
         self.topic.get().is_none()
     }
 
-    /// Puts it on record that a condition, which was refuted as a guess, has no solution.
+    /// Puts it on record that a condition has no solution. Another solver knows no rewrite rules,
+    /// so it is given what those have left.
     pub(crate) fn record_refuted(&self, condition: &Term) {
-        if !condition.is_false() {
-            self.record(|| Fact::Impossible(condition.clone()));
+        if self.ledger.is_none() || self.is_guessing() {
+            return;
+        }
+        let mut solver = self.solver();
+        let assumed = condition.and(&self.assumptions);
+        if assumed.has_calls() {
+            solver.solve(&assumed);
+        }
+        let refuted = solver.filled_in.unwrap_or_else(|| condition.clone());
+        if !refuted.is_false() {
+            self.record(|| Fact::Impossible(refuted));
         }
     }
 

@@ -114,6 +114,11 @@ impl Rewriter {
         result
     }
 
+        /// The steps of rewriting so far, which measure effort without a clock.
+    pub(crate) fn steps(&self) -> u64 {
+        self.system().steps
+    }
+
     /// The number of `term`, as it stands.
     pub fn number_of(&self, term: &Term) -> TermId {
         self.system().import(term)

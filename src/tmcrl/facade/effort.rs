@@ -21,3 +21,6 @@ pub const ILLUSTRATION_TIME: Duration = Duration::from_secs(10);
 
 /// Ends a run on a track in which time hardly advances, unless the user has set a number.
 pub const DEFAULT_MAX_TRACK_STEPS: u64 = 100_000_000;
+
+/// The same where states hold terms of a data type, which are slower to make.
+pub const TERM_STATES_BEFORE_PROOF: u64 = 100_000;

@@ -84,22 +84,23 @@ fn a_suggested_lemma_closes_the_claim_once_it_is_proved() {
 #[test]
 fn a_suggested_equation_closes_the_claim_once_it_is_strengthened() {
     let text = format!(
-        "{LISTS}act put: D\n    show: List\n\
-         proc One(q: List) = sum(x: D, put(x) . One(snoc(q, x))) + show(q) . One(q)\n\
-              Two(f: List, r: List) = sum(x: D, put(x) . Two(f, cons(x, r)))\n\
-                 + show(app(f, qrev(r, nil))) . Two(app(f, rev(r)), nil)\n\
-         lemma turned(p: List, q: List): qrev(p, q) == app(rev(p), q)\n\
-         equal same using turned: One(nil) = Two(nil, nil)\n"
+        "{LISTS}act put, get: D
+proc One(q: List) = sum(x: D, put(x) . One(snoc(q, x))) + get(head(q)) . One(tail(q)) <| q != nil |> delta
+     Two(f: List, r: List) = sum(x: D, put(x) . Two(f, cons(x, r)))
+       + get(head(f)) . Two(tail(f), r) <| f != nil |> delta
+       + get(head(rev(r))) . Two(tail(rev(r)), nil) <| f == nil && r != nil |> delta
+equal same: One(nil) = Two(nil, nil)
+"
     );
-    let open = claims(&text).remove(1);
+    let open = claims(&text).remove(0);
     let suggested = open["suggestion"]
         .as_str()
         .unwrap_or_else(|| panic!("{open:#}"));
-    assert_eq!(claims(&format!("{text}{suggested}")).len(), 3);
+    assert_eq!(claims(&format!("{text}{suggested}")).len(), 2);
 
     let (equation, _) = suggested.split_once("when").unwrap();
-    let edited = equation.replacen("):", ") using turned:", 1) + "when q == app(f, rev(r))\n";
-    let pasted = text.replace("same using turned", "same using same_general") + &edited;
+    let edited = format!("{equation}when q == app(f, rev(r))");
+    let pasted = text.replace("equal same", "equal same using same_general") + &edited;
     assert!(
         claims(&pasted)
             .iter()

@@ -45,6 +45,8 @@ pub(super) struct Solver<'a> {
     pub budget: &'a Budget,
     /// Those that its searches have taken, with one for each congruence that they had to heed.
     pub steps: u64,
+    /// What it has refuted in place of a condition, with values filled in for variables.
+    pub filled_in: Option<Term>,
 }
 
 impl Solver<'_> {
@@ -58,10 +60,14 @@ impl Solver<'_> {
                     Some(rate) => self.solve_with_rate(condition, rate),
                     None => self.solve_rational(condition),
                 };
-                let is_refuted = matches!(outcome, Outcome::Unknown(_))
-                    && fill_in(condition, self.rewriter)
-                        .is_some_and(|plainer| matches!(self.solve(&plainer), Outcome::Unsat));
-                if is_refuted { Outcome::Unsat } else { outcome }
+                if matches!(outcome, Outcome::Unknown(_))
+                    && let Some(plainer) = fill_in(condition, self.rewriter)
+                    && matches!(self.solve(&plainer), Outcome::Unsat)
+                {
+                    self.filled_in.get_or_insert(plainer);
+                    return Outcome::Unsat;
+                }
+                outcome
             }
         }
     }

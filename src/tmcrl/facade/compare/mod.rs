@@ -8,7 +8,7 @@ use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::graph::Incomplete;
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_front::subject::Subject;
-use tmcrl_model::{Slot, Timing};
+use tmcrl_model::{Model, Timing};
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::word;
 use tmcrl_report::exploration::incomplete_reason;
@@ -18,7 +18,7 @@ use tmcrl_syntax::Dialect;
 
 use self::proof::prove;
 use self::spaces::Side;
-use super::effort::STATES_BEFORE_PROOF;
+use super::effort::{STATES_BEFORE_PROOF, TERM_STATES_BEFORE_PROOF};
 use super::limits::{Call, Unanswered};
 use super::{
     Claim, Equivalence, Error, Limits, Message, Report, Specification, StateSpace, Variant,
@@ -146,6 +146,18 @@ struct Comparison<'a> {
     warnings: Vec<Diagnostic>,
 }
 
+/// `None` if the model has finitely many states.
+fn states_before_proof(model: &Model) -> Option<u64> {
+    let mut slots = model.slots.values();
+    if slots.clone().any(|slot| slot.terms.is_some()) {
+        Some(TERM_STATES_BEFORE_PROOF)
+    } else {
+        slots
+            .any(|slot| slot.var.sort().is_integer())
+            .then_some(STATES_BEFORE_PROOF)
+    }
+}
+
 impl Comparison<'_> {
     fn decide(&mut self) -> Result<Evidence, Error> {
         let budget = &self.limits.budget;
@@ -171,37 +183,32 @@ impl Comparison<'_> {
             return prove(self.operands, self.options, budget);
         }
 
-        let is_number = |slot: &Slot| slot.var.sort().is_integer();
-        let may_be_endless = models
+        let cap = models
             .iter()
-            .any(|model| model.slots.values().any(is_number));
-        let allows_more = budget
-            .states
-            .is_none_or(|limit| limit > STATES_BEFORE_PROOF);
-        let mut is_capped = self.may_prove() && may_be_endless && allows_more;
-        let capped = self.limits.with_states(STATES_BEFORE_PROOF);
+            .filter_map(|model| states_before_proof(model))
+            .min();
+        let mut cap =
+            cap.filter(|cap| self.may_prove() && budget.states.is_none_or(|limit| limit > *cap));
         let mut spaces = Vec::new();
         while let Some(side) = sides.get(spaces.len()) {
-            let unfinished = match side.lts(if is_capped { &capped } else { self.limits }) {
+            let capped = cap.map(|states| self.limits.with_states(states));
+            let unfinished = match side.lts(capped.as_ref().unwrap_or(self.limits)) {
                 Ok(lts) => {
                     spaces.push(lts);
                     continue;
                 }
                 Err(unfinished) => unfinished,
             };
+            if let Some(evidence) = self.try_proof() {
+                return Ok(evidence);
+            }
             let operand = self.operands[spaces.len()];
             unfinished
                 .cause
                 .or_input_error()
                 .map_err(|errors| operand.error(errors))?;
-            if let Some(evidence) = self.try_proof() {
-                return Ok(evidence);
-            }
-            let met_cap = matches!(
-                unfinished.cause,
-                Incomplete::Search(Stop::Exhausted(Exhaustion::States(STATES_BEFORE_PROOF)))
-            );
-            if !(is_capped && met_cap) {
+            let met_cap = matches!(unfinished.cause, Incomplete::Search(Stop::Exhausted(Exhaustion::States(states))) if cap == Some(states));
+            if !met_cap {
                 let system = side.system().expect("only a system is searched");
                 let reason = incomplete_reason(&unfinished.cause, &mut system.spell());
                 let mut finding = Finding::from(Verdict::Unknown(operand.locate(&reason)));
@@ -211,7 +218,7 @@ impl Comparison<'_> {
                 });
                 return Ok(finding.into());
             }
-            is_capped = false;
+            cap = None;
         }
         let mut remarks = Vec::from_iter(systems.iter().flat_map(|system| system.remarks.clone()));
         remarks.dedup();
@@ -230,7 +237,7 @@ impl Comparison<'_> {
                 .all(|operand| operand.subject().is_some_and(is_native))
     }
 
-    /// In place of a search that did not end. `None` unless it decides the comparison.
+    /// In place of a search that did not end, or met data that it cannot evaluate. `None` unless it decides the comparison.
     fn try_proof(&mut self) -> Option<Evidence> {
         let budget = &self.limits.budget;
         if self.has_tried_proof || !self.may_prove() || budget.poll().is_err() {
