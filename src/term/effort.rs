@@ -76,6 +76,8 @@ pub const MAX_INDUCTION_WORK: u64 = 400_000;
 pub const MAX_TRIAL_WORK: u64 = 12_000;
 /// The same for a lemma that is not proved, of which a user wants to know that it is false.
 pub const MAX_COUNTEREXAMPLE_WORK: u64 = 500_000;
+/// The pairs of calls in one goal that are tried for a constant difference.
+pub const MAX_DIFFERENCES: usize = 12;
 /// What is charged for the smallest trial.
 pub const WORK_PER_TRIAL: u64 = 100;
 /// Tried for a number that recursion runs on.

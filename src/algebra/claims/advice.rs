@@ -48,7 +48,9 @@ fn stronger(
     let conjuncts = condition.conjuncts().iter().cloned();
     let condition = Term::all(conjuncts.filter(|part| part.variables().iter().all(is_known)));
     let has_formals = calls.iter().any(|(_, formals)| !formals.is_empty());
-    has_formals.then_some(Suggestion::Claim { calls, condition })
+    // An equation that is about no arguments says nothing, and nor does the invariant `true`.
+    let is_vacuous = condition.is_false() || condition.is_true() && calls.len() == 1;
+    (has_formals && !is_vacuous).then_some(Suggestion::Claim { calls, condition })
 }
 
 fn formals_of(theory: &Theory, process: ProcessId) -> Vec<Var> {

@@ -92,7 +92,9 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
                     .and(&cell.facts),
             ) {
                 replays += 1;
-                if let Some(play) = play::along(&without_losses, &search.path_to(next), attack) {
+                let path = search.path_to(next);
+                let example = |condition: &Term, vars: &[Var]| prover.example(condition, vars);
+                if let Some(play) = play::along(&without_losses, &path, attack, example) {
                     return Closure::Lost(play);
                 }
             }

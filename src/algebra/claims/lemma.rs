@@ -11,8 +11,8 @@ use tmcrl_term::logic::{Substitution, Term, Var};
 use tmcrl_term::rewriter::Hazards;
 
 use super::definedness::{self, Doubt};
-use super::effort::MAX_RELATION_WORK;
 use super::evidence::values_of;
+use crate::effort::MAX_RELATION_WORK;
 use crate::error::Error;
 
 /// A fact in the terms of one theory.
@@ -111,7 +111,7 @@ fn by_proof(
                 .chain((!is_by_induction).then_some(conclusion));
             return Verdict::Holds(methods.map(Proof::from).collect());
         }
-        Status::Open(Some(conjecture)) if definitions.is_expressible(&conjecture.fact) => {
+        Status::Open(Some(conjecture)) if prover.is_worth_stating(conjecture) => {
             Some(Suggestion::FirstLemma(conjecture.as_ref().clone()))
         }
         _ => None,

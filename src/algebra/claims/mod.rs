@@ -4,7 +4,6 @@
 mod advice;
 mod closure;
 mod definedness;
-mod effort;
 mod enumeration;
 mod equality;
 mod evidence;
@@ -30,9 +29,9 @@ use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_process::evidence::{Reason, Verdict};
 use tmcrl_process::{Claim, ClaimKind, Focus, Sort, Spec, Theory};
 
-use crate::effort::MAX_RATES;
+use crate::effort::{ELEMENTS, MAX_RATES};
 use crate::error::Error;
-use effort::ELEMENTS;
+
 use equality::Equality;
 
 pub use invariance::holds_throughout;

@@ -44,8 +44,14 @@ pub fn by_rank(refinement: &Refinement<'_>) -> Option<Play> {
     Replay::new(refinement, Strategy::Ranked).play(&refinement.lost_at_start())
 }
 
-/// Takes the steps of `path` in the game's system, and then makes `last`.
-pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Option<Play> {
+/// Takes the steps of `path` in the game's system, and then makes `last`, with the values that
+/// `example` finds for a condition and its variables.
+pub fn along(
+    refinement: &Refinement<'_>,
+    path: &[usize],
+    last: &Attack,
+    example: impl Fn(&Term, &[Var]) -> Option<Substitution>,
+) -> Option<Play> {
     let game = refinement.game;
     let prover = &refinement.theory.prover;
     let mut state = game.system.start.updates.clone();
@@ -61,7 +67,7 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
         choices.push(fresh);
     }
     conditions.push(refinement.threat(&state, last, 0));
-    let model = prover.example(
+    let model = example(
         &Term::all(conditions),
         &[starting_variables(refinement), choices.concat()].concat(),
     )?;

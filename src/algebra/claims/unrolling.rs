@@ -5,12 +5,13 @@ use std::collections::VecDeque;
 
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Partition, Step};
+use tmcrl_term::inductive::{InductiveProver, Variables};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::effort::{MAX_UNROLLING_REPLAYS, MAX_UNROLLING_WORK};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
+use crate::effort::{MAX_UNROLLING_REPLAYS, MAX_UNROLLING_WORK};
 
 /// A run of the game's system, with a variable for each choice.
 struct Path {
@@ -41,6 +42,17 @@ fn unroll(theory: &Theory, game: &Game) -> Option<Play> {
         condition: game.system.start.condition.clone(),
         state: game.system.start.updates.clone(),
     }]);
+    let definitions = theory.definitions();
+    let inductive = InductiveProver::new(&definitions, &[], Variables::Values);
+    // The prover has only a few values of a data type, whatever numbers the condition asks for.
+    let example = |condition: &Term, vars: &[Var]| {
+        let by_constructors = || {
+            theory
+                .rewriter()
+                .briefly(|| inductive.example(condition, vars))
+        };
+        prover.example(condition, vars).or_else(by_constructors)
+    };
     let mut replays = 0..MAX_UNROLLING_REPLAYS;
     while let Some(path) = paths.pop_front().filter(|_| !prover.is_overdue()) {
         for attack in &game.attacks {
@@ -50,7 +62,7 @@ fn unroll(theory: &Theory, game: &Game) -> Option<Play> {
                     .and(&path.condition),
             ) {
                 replays.next()?;
-                if let Some(play) = play::along(&without_losses, &path.steps, attack) {
+                if let Some(play) = play::along(&without_losses, &path.steps, attack, example) {
                     return Some(play);
                 }
             }

@@ -13,6 +13,7 @@ use super::insert::{Binders, Builder, Components};
 use super::language::ENode;
 use super::law::{is_full, pattern};
 use super::matching::{Guess, Matcher};
+use super::stuck;
 use crate::rule::Rule;
 use crate::sorts::misfit;
 use crate::terms::{NodeId, Origin};
@@ -25,6 +26,8 @@ pub struct Trigger {
     lemma: usize,
     side: usize,
     shape: Shape,
+    /// What the variables stand for in the terms that it is applied to.
+    variables: Variables,
     pub pattern: RecExpr<ENode>,
     /// The variables of the lemma, and those that the pattern binds.
     pub unknowns: BTreeSet<Var>,
@@ -67,8 +70,16 @@ impl Trigger {
             lemmas,
             ..
         } = *setting;
+        if lemmas.is_empty() {
+            return Vec::new();
+        }
+        let variables = stuck::variables(theory, terms);
         let mut triggers = Vec::new();
         for (position, lemma) in lemmas.iter().enumerate() {
+            let is_receptive = |side| stuck::can_receive_stuck_terms(theory, terms, side);
+            if variables == Variables::AnyTerms && lemma.sides.into_iter().any(is_receptive) {
+                continue;
+            }
             let work = lemma
                 .sides
                 .map(|side| setting.summaries.of_composition(theory, terms, side).work);
@@ -88,6 +99,7 @@ impl Trigger {
                         lemma: position,
                         side,
                         shape,
+                        variables,
                         pattern,
                         unknowns: unknowns.cloned().collect(),
                     });
@@ -156,7 +168,7 @@ impl Trigger {
         };
         let theory = setting.theory;
         let definitions = theory.definitions();
-        let prover = InductiveProver::new(&definitions, &[], variables_in(setting, &values));
+        let prover = InductiveProver::new(&definitions, &[], self.variables);
         let holds = |condition: &Term| prover.refutes(&setting.premise.and(&condition.not()));
         // Normal forms take a `Nat` or a `Time` not to be negative, so that is shown first. The
         // lemma's proof may have split its variables into cases, which a stuck term is not among.
@@ -175,22 +187,6 @@ impl Trigger {
     fn opposite<'t>(&self, triggers: &'t [Self]) -> Option<&'t Self> {
         let is_opposite = |other: &&Self| other.lemma == self.lemma && other.side != self.side;
         triggers.iter().find(is_opposite)
-    }
-}
-
-/// The variables of claims and sums stand for values, but a call may pass a stuck term to a formal.
-fn variables_in(setting: &Setting<'_>, terms: &[Term]) -> Variables {
-    let is_formal = |var: &Var| {
-        let mut equations = setting.terms.equations.iter();
-        equations.any(|(_, equation)| {
-            equation.origin != Origin::Lifted && equation.formals.contains(var)
-        })
-    };
-    let mut vars = terms.iter().flat_map(Term::variables);
-    if vars.any(|var| var.sort().is_opaque() && is_formal(&var)) {
-        Variables::AnyTerms
-    } else {
-        Variables::Values
     }
 }
 

@@ -22,6 +22,7 @@ mod lemmas;
 mod matching;
 mod plan;
 mod saturate;
+mod stuck;
 mod summary;
 #[cfg(test)]
 mod tests;

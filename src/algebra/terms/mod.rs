@@ -65,6 +65,12 @@ impl Terms {
         self.parents[id] > 1
     }
 
+    /// The nodes that are whole terms, and those that are shared.
+    pub fn without_single_parent(&self) -> impl Iterator<Item = NodeId> {
+        let parents = self.parents.iter();
+        parents.filter_map(|(id, &count)| (count != 1).then_some(id))
+    }
+
     /// The nodes of a term, each once. Calls are not followed.
     pub fn subterms(&self, root: NodeId) -> impl Iterator<Item = &Node> {
         let mut seen = FxHashSet::default();

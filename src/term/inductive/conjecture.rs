@@ -1,11 +1,12 @@
 //! From a goal to a lemma that implies it, and that induction is more likely to prove. It is made
 //! more general for as long as no small values break it (Aubin 1979; Claessen and others 2013).
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::cases::Case;
+use super::cases::{Case, shapes};
 use super::{Conjecture, InductiveProver, Refutation, Variables};
-use crate::logic::{Sort, Term};
+use crate::effort::MAX_DIFFERENCES;
+use crate::logic::{Sort, Term, Var};
 use crate::terms::without;
 
 impl InductiveProver<'_> {
@@ -38,7 +39,45 @@ impl InductiveProver<'_> {
         goals.dedup();
         let mut proofs = goals.iter().map(|goal| self.by_induction(goal, inductions));
         let proof = proofs.find_map(Result::ok);
+        let proof = proof.or_else(|| self.by_difference(&general, inductions));
+
         proof.ok_or_else(|| Some(self.conjecture(&general)))
+    }
+
+    /// Refutes `condition` with a lemma that two of its calls differ by a constant, as `len(snoc(l, x))`
+    /// and `len(l)` do. An induction on the condition itself would have to shift its bounds.
+    fn by_difference(&self, condition: &Term, inductions: usize) -> Option<Refutation> {
+        let mut calls = IndexSet::<&Term>::from_iter(condition.calls_of_maps());
+        calls.retain(|call| call.sort().is_numeric());
+        let pairs = calls.iter().flat_map(|&large| {
+            let smaller = calls
+                .iter()
+                .filter(move |small| small.size() < large.size());
+            smaller.map(move |small| large.minus(small))
+        });
+        pairs.take(MAX_DIFFERENCES).find_map(|difference| {
+            let equation = difference.equals_number(&self.smallest_value(&difference)?);
+            if !self.prover.refutes(&condition.and(&equation))
+                || !self.seems_impossible(&equation.not())
+            {
+                return None;
+            }
+            let mut refutation = self.by_induction(&equation.not(), inductions).ok()?;
+            refutation.cases.push(condition.and(&equation));
+
+            Some(refutation)
+        })
+    }
+
+    /// The number that `term` is when its variables are the first constructors of their sorts.
+    fn smallest_value(&self, term: &Term) -> Option<Term> {
+        let smallest = |var: Var| {
+            let shape = shapes(self.prover, var.sort()).into_iter().next()?;
+            Some((var, shape))
+        };
+        let values = term.variables().into_iter().filter_map(smallest);
+        let instance = self.prover.rewriter().substitution(values).apply(term);
+        Some(self.definitions.normal(&instance)).filter(Term::is_value)
     }
 
     fn simplified(&self, condition: &Term) -> Term {

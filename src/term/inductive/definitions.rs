@@ -29,12 +29,14 @@ pub(super) struct Definition {
     pub group: Rc<[Arc<Function>]>,
 }
 
+type Examined = Result<Rc<Definition>, Flaw>;
+
 /// Each is examined when it is first needed.
 pub struct Definitions<'a> {
     pub(super) prover: &'a Prover,
     /// The variables that stand for one value throughout, as symbolic parameters do.
     pub(super) fixed: BTreeSet<Var>,
-    examined: RefCell<FxHashMap<Arc<Function>, Result<Rc<Definition>, Flaw>>>,
+    examined: RefCell<FxHashMap<Arc<Function>, Examined>>,
     pub(super) domains: RefCell<FxHashMap<Arc<Function>, Domain>>,
     pub(super) normal_forms: RefCell<FxHashMap<Term, Term>>,
 }
@@ -63,7 +65,7 @@ impl<'a> Definitions<'a> {
         calls.iter().find_map(|call| self.flaw(call.as_call()?.0))
     }
 
-    pub(super) fn of(&self, function: &Arc<Function>) -> Result<Rc<Definition>, Flaw> {
+    pub(super) fn of(&self, function: &Arc<Function>) -> Examined {
         if !self.examined.borrow().contains_key(function) {
             self.prover.guessing(|| self.examine(function));
         }
@@ -157,7 +159,7 @@ impl<'a> Definitions<'a> {
 }
 
 fn callees<'a>(equations: impl Iterator<Item = &'a Equation>) -> Vec<Arc<Function>> {
-    let calls = equations.flat_map(|equation| equation.right.calls_of_maps());
+    let calls = equations.flat_map(Equation::calls);
     calls
         .filter_map(|call| Some(call.as_call()?.0.clone()))
         .collect()

@@ -73,7 +73,7 @@ impl Definitions<'_> {
     }
 
     /// Whether `term` has none of the predicates that say where a map has a value.
-    pub fn is_expressible(&self, term: &Term) -> bool {
+    pub(super) fn is_expressible(&self, term: &Term) -> bool {
         let domains = self.domains.borrow();
         let is_predicate = |function: &Arc<Function>| {
             domains
@@ -165,10 +165,12 @@ impl Definitions<'_> {
         let tested = |equation: &Equation| Equation {
             patterns: equation.patterns.clone(),
             right: test(&equation.right),
+            cancelled: Vec::new(),
         };
         let otherwise = Equation {
             patterns: self.any_arguments(function),
             right: Term::truth(false),
+            cancelled: Vec::new(),
         };
         let definition = self.of(function);
         let rules = definition.iter().flat_map(|found| &found.equations);
@@ -187,7 +189,9 @@ impl Definitions<'_> {
     /// Whether each rule, where it applies to values, has a right side with a value.
     fn gives_values(&self, group: &[Arc<Function>]) -> bool {
         let is_sound = |function: &Arc<Function>, equations: &[Equation], position: usize| {
-            let Equation { patterns, right } = &equations[position];
+            let Equation {
+                patterns, right, ..
+            } = &equations[position];
             let is_stuck = self.has_value(right, Variables::Values).not();
             is_stuck.is_false()
                 || self.is_impossible(&Term::all([

@@ -31,7 +31,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, table_indices};
 
-use crate::effort::{MAX_INDUCTION_WORK, MAX_NESTED_INDUCTIONS};
+use crate::effort::{
+    MAX_COUNTEREXAMPLE_WORK, MAX_INDUCTION_WORK, MAX_NESTED_INDUCTIONS, MAX_TRIAL_WORK,
+};
 use crate::logic::{Prover, Substitution, Term, Var};
 use cases::{CaseSearch, Depth};
 
@@ -187,8 +189,21 @@ impl<'a> InductiveProver<'a> {
 
     /// Values of `vars` and of the fixed variables for which the rewriter finds `fact` false.
     pub fn counterexample(&self, vars: &[Var], fact: &Term) -> Option<Substitution> {
+        let search =
+            || trials::example(self.definitions, vars, &fact.not(), MAX_COUNTEREXAMPLE_WORK);
+        self.prover.guessing(search)
+    }
+
+    /// Small values of `vars`, and of all other variables of `condition`, that meet it.
+    pub fn example(&self, condition: &Term, vars: &[Var]) -> Option<Substitution> {
+        let vars = Vec::from_iter(vars.iter().cloned().chain(condition.variables()));
         self.prover
-            .guessing(|| trials::counterexample(self.definitions, vars, fact))
+            .guessing(|| trials::example(self.definitions, &vars, condition, MAX_TRIAL_WORK))
+    }
+
+    /// Whether a user can write it, and would not be shown values that break it.
+    pub fn is_worth_stating(&self, Conjecture { vars, fact }: &Conjecture) -> bool {
+        self.definitions.is_expressible(fact) && self.counterexample(vars, fact).is_none()
     }
 
     /// The lemmas that the refutations so far rest on, each after those that its own proof used.

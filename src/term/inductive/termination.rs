@@ -59,7 +59,10 @@ pub fn recursion(definitions: &Definitions<'_>, group: &Group) -> Result<Recursi
     for (caller, equations) in group.values().enumerate() {
         for (position, equation) in equations.iter().enumerate() {
             let mut found = Vec::new();
-            guarded_calls(group, &equation.right, &Term::truth(true), &mut found);
+            for term in [&equation.right].into_iter().chain(&equation.cancelled) {
+                guarded_calls(group, term, &Term::truth(true), &mut found);
+            }
+
             for (call, guard) in found {
                 let (function, arguments) = call.as_call().expect("it is a call");
                 calls.push(RecursiveCall {

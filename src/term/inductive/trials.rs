@@ -3,12 +3,12 @@
 
 use std::collections::VecDeque;
 
+use indexmap::IndexSet;
+
 use super::cases::{Case, shapes};
 use super::definitions::Definitions;
 use super::saturate::with_constructor_laws;
-use crate::effort::{
-    MAX_CASE_SIZE, MAX_COUNTEREXAMPLE_WORK, MAX_TRIAL_WORK, TRIAL_NUMBERS, WORK_PER_TRIAL,
-};
+use crate::effort::{MAX_CASE_SIZE, MAX_TRIAL_WORK, TRIAL_NUMBERS, WORK_PER_TRIAL};
 use crate::logic::{Substitution, Term, Var};
 
 /// What is left of a condition for some partial values of its variables.
@@ -34,28 +34,31 @@ pub fn possible_case(definitions: &Definitions<'_>, condition: &Term) -> Option<
     })
 }
 
-pub fn counterexample(
+/// Values of `vars` and of the fixed variables that meet `condition`.
+pub fn example(
     definitions: &Definitions<'_>,
     vars: &[Var],
-    fact: &Term,
+    condition: &Term,
+    work: u64,
 ) -> Option<Substitution> {
     let prover = definitions.prover;
     let rewriter = prover.rewriter();
-    let vars = Vec::from_iter(definitions.fixed.iter().chain(vars).cloned());
-    let is_broken = fact.not().and(prover.assumptions());
+    let vars = IndexSet::<Var>::from_iter(definitions.fixed.iter().chain(vars).cloned());
+    let vars = Vec::from_iter(vars);
+    let condition = condition.and(prover.assumptions());
     let start = Trial {
-        condition: is_broken.clone(),
+        condition: condition.clone(),
         values: vars.iter().map(Var::term).collect(),
     };
 
-    trials(definitions, start, MAX_COUNTEREXAMPLE_WORK).find_map(|trial| {
+    trials(definitions, start, work).find_map(|trial| {
         let open = Vec::from_iter(trial.values.iter().flat_map(Term::variables));
         let model = prover.example(&trial.condition, &open)?;
         let mut values = rewriter.binding(&vars, &model.apply_all(&trial.values));
         if let Some(rate) = model.rate() {
             values = values.with_rate(rate.clone());
         }
-        values.apply(&is_broken).is_true().then_some(values)
+        values.apply(&condition).is_true().then_some(values)
     })
 }
 
@@ -68,7 +71,7 @@ fn trials<'a>(
     let prover = definitions.prover;
     let mut queue = VecDeque::from([(start, None::<Substitution>)]);
     let deadline = prover.work() + work;
-        let mut charged_steps = prover.rewriter().steps();
+    let mut charged_steps = prover.rewriter().steps();
     let next = move || {
         // Rules that do not end make a small condition costly.
         let steps = prover.rewriter().steps();

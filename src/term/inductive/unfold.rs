@@ -87,7 +87,10 @@ impl Definitions<'_> {
             return Unfolding::Cases(cases);
         };
         let mut is_unmatched = Term::truth(true);
-        for Equation { patterns, right } in &definition.equations {
+        for Equation {
+            patterns, right, ..
+        } in &definition.equations
+        {
             self.prover.charge(1);
             let matching = self.matching(patterns, arguments);
             let matches = Term::all(matching.conditions);

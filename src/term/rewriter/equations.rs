@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use tmcrl_base::source::limits;
 
 use super::Rewriter;
@@ -14,6 +15,24 @@ use crate::terms::{Function, Sort, Supply, Term, Var};
 pub struct Equation {
     pub patterns: Vec<Term>,
     pub right: Term,
+    /// The calls that the rewriter makes, but that are gone from `right`, as in `f(n) - f(n)`.
+    pub cancelled: Vec<Term>,
+}
+
+impl Equation {
+    /// Those of maps on its right side.
+    pub fn calls(&self) -> impl Iterator<Item = &Term> {
+        let terms = [&self.right].into_iter().chain(&self.cancelled);
+        terms.flat_map(Term::calls_of_maps)
+    }
+}
+
+/// Turns the templates of one rule into terms.
+struct Writer<'a> {
+    system: &'a RewriteSystem,
+    /// Each symbol takes from it, since abbreviations can nest exponentially.
+    room: u32,
+    cancelled: Vec<Term>,
 }
 
 impl Rewriter {
@@ -25,10 +44,15 @@ impl Rewriter {
         for rule in rules {
             let vars = rule.sorts.iter().map(|sort| variables.any_of(sort).term());
             let vars = Vec::from_iter(vars);
-            let mut room = limits::TERM_SIZE;
+            let mut writer = Writer {
+                system: &system,
+                room: limits::TERM_SIZE,
+                cancelled: Vec::new(),
+            };
             equations.push(Equation {
-                patterns: system.all_written_out(&rule.patterns, &vars, &mut room)?,
-                right: system.written_out(&rule.right, &vars, &mut room)?,
+                patterns: writer.terms(&rule.patterns, &vars)?,
+                right: writer.term(&rule.right, &vars)?,
+                cancelled: writer.cancelled,
             });
         }
         Some(equations)
@@ -77,31 +101,31 @@ impl Supply {
     }
 }
 
-impl RewriteSystem {
-    fn all_written_out(
-        &self,
-        templates: &[Template],
-        values: &[Term],
-        room: &mut u32,
-    ) -> Option<Vec<Term>> {
-        let written = |template| self.written_out(template, values, room);
+impl Writer<'_> {
+    fn terms(&mut self, templates: &[Template], values: &[Term]) -> Option<Vec<Term>> {
+        let written = |template| self.term(template, values);
         templates.iter().map(written).collect()
     }
 
-    /// Each symbol takes from `room`, since abbreviations can nest exponentially.
-    fn written_out(&self, template: &Template, values: &[Term], room: &mut u32) -> Option<Term> {
-        *room = room.checked_sub(1)?;
+    fn term(&mut self, template: &Template, values: &[Term]) -> Option<Term> {
+        let system = self.system;
+        self.room = self.room.checked_sub(1)?;
         let (symbol, parts) = match template {
             Template::Variable(number) => return Some(values[*number].clone()),
-            Template::Atom(atom) => return self.terms.as_atom(*atom).cloned(),
-            Template::Apply(symbol, parts) => (&self.symbols[*symbol], parts),
+            Template::Atom(atom) => return system.terms.as_atom(*atom).cloned(),
+            Template::Apply(symbol, parts) => (&system.symbols[*symbol], parts),
         };
-        let arguments = self.all_written_out(parts, values, room)?;
+        let arguments = self.terms(parts, values)?;
         let term = match &symbol.meaning {
-            Meaning::BuiltIn(operation) => operation.term(&arguments),
-            Meaning::Abbreviation(_) => {
-                self.written_out(&symbol.rules.first()?.right, &arguments, room)?
+            Meaning::BuiltIn(operation) => {
+                let term = operation.term(&arguments);
+                let kept = FxHashSet::from_iter(term.calls_of_maps());
+                let written = arguments.iter().flat_map(Term::calls_of_maps);
+                let gone = written.filter(|call| !kept.contains(call));
+                self.cancelled.extend(gone.cloned());
+                term
             }
+            Meaning::Abbreviation(_) => self.term(&symbol.rules.first()?.right, &arguments)?,
             _ => Term::unevaluated(symbol.function()?, arguments),
         };
         Some(term).filter(|term| term.size() <= limits::TERM_SIZE)

@@ -114,7 +114,7 @@ impl Rewriter {
         result
     }
 
-        /// The steps of rewriting so far, which measure effort without a clock.
+    /// The steps of rewriting so far, which measure effort without a clock.
     pub(crate) fn steps(&self) -> u64 {
         self.system().steps
     }

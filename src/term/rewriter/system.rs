@@ -54,7 +54,7 @@ pub struct RewriteSystem {
     pub scratch: Vec<TermId>,
 
     pub budget: Budget,
-        /// The steps of work so far.
+    /// The steps of work so far.
     pub steps: u64,
     steps_until_poll: u32,
 }
@@ -85,7 +85,7 @@ impl RewriteSystem {
             exported: FxHashMap::default(),
             scratch: Vec::new(),
             budget: budget.clone(),
-                        steps: 0,
+            steps: 0,
             steps_until_poll: REWRITES_PER_POLL,
         }
     }
@@ -116,7 +116,7 @@ impl RewriteSystem {
             self.budget.poll()?;
             self.steps_until_poll = REWRITES_PER_POLL;
         }
-                self.steps_until_poll -= 1;
+        self.steps_until_poll -= 1;
         self.steps += 1;
         Ok(())
     }

@@ -98,8 +98,8 @@ equal same: One(nil) = Two(nil, nil)
         .unwrap_or_else(|| panic!("{open:#}"));
     assert_eq!(claims(&format!("{text}{suggested}")).len(), 2);
 
-    let (equation, _) = suggested.split_once("when").unwrap();
-    let edited = format!("{equation}when q == app(f, rev(r))");
+    let equation = suggested.split("when").next().unwrap();
+    let edited = format!("{equation} when q == app(f, rev(r))");
     let pasted = text.replace("equal same", "equal same using same_general") + &edited;
     assert!(
         claims(&pasted)

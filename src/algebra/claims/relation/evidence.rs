@@ -105,7 +105,7 @@ impl Search<'_> {
     }
 
     /// The first lemma that was missed on the losing line, and that a user can write.
-    pub fn conjecture(&self, definitions: &Definitions<'_>) -> Option<Conjecture> {
+    pub fn conjecture(&self) -> Option<Conjecture> {
         let mut statuses = Vec::new();
         for (_, loss) in self.regions.losing_line() {
             match &loss.cause {
@@ -117,7 +117,7 @@ impl Search<'_> {
             }
         }
         statuses.into_iter().find_map(|status| match status {
-            Status::Open(Some(conjecture)) if definitions.is_expressible(&conjecture.fact) => {
+            Status::Open(Some(conjecture)) if self.prover.is_worth_stating(conjecture) => {
                 Some(Conjecture::clone(conjecture))
             }
             _ => None,

@@ -8,8 +8,8 @@ use tmcrl_process::Theory;
 use tmcrl_term::inductive::Definitions;
 use tmcrl_term::logic::{Function, Node, Sort, Substitution, Term, Var};
 
-use crate::claims::effort::{MAX_GUESSED_CALLS, MAX_GUESSED_MAPS};
 use crate::claims::game::Game;
+use crate::effort::{MAX_GUESSED_CALLS, MAX_GUESSED_MAPS};
 
 /// The parameters that tell control states apart: those that steps give only constants.
 pub fn control_parameters(game: &Game) -> Vec<Var> {

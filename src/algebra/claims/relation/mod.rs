@@ -19,10 +19,10 @@ use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::inductive::{Conjecture, Definitions, InductiveProver, Lemma, Source, Variables};
 use tmcrl_term::logic::{Node, Term};
 
-use super::effort::{MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS, MAX_WORK_WITH_MAPS};
 use super::game::Game;
 use super::lemma::with_effort;
 use super::solve::Solver;
+use crate::effort::{MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS, MAX_WORK_WITH_MAPS};
 use crate::invariant::{Extent, find_invariant};
 use search::{Basis, Ending, Search};
 
@@ -180,7 +180,8 @@ impl<'a> Attempts<'a> {
     /// What stayed open in the first attempt that missed a lemma, or else in the very first. `None`
     /// if none came to an end.
     pub fn obligation(&self) -> Option<Obligation> {
-        let misses_lemma = |lost: &&Search<'_>| lost.conjecture(self.definitions).is_some();
+        let misses_lemma =
+            |lost: &&Search<'_>| with_effort(self.theory, || lost.conjecture().is_some());
         let lost = self.lost.iter().find(misses_lemma).or(self.lost.first())?;
         let prover = &self.theory.prover;
         let obligation = || lost.obligation(&self.claim, self.definitions);
@@ -192,7 +193,7 @@ impl<'a> Attempts<'a> {
 
     /// Takes the conjectures of one lost attempt after another for true, to see if they are enough.
     fn missing_lemmas(&self, lost: &Search<'a>) -> Option<Suggestion> {
-        let mut conjectures = vec![lost.conjecture(self.definitions)?];
+        let mut conjectures = vec![lost.conjecture()?];
         loop {
             let assumed = |Conjecture { vars, fact }: Conjecture| Lemma {
                 vars,
@@ -204,7 +205,7 @@ impl<'a> Attempts<'a> {
             let mut search = self.search(&lost.basis, &lemmas, Variables::Values);
             let ending = search.run();
             let another = (ending == Ending::Lost && conjectures.len() < MAX_SUGGESTED_LEMMAS)
-                .then(|| search.conjecture(self.definitions));
+                .then(|| search.conjecture());
             match another.flatten() {
                 Some(conjecture) => conjectures.push(conjecture),
                 None if ending == Ending::Won => return Some(Suggestion::Lemmas(conjectures)),

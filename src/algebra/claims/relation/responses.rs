@@ -2,15 +2,18 @@
 
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::Step;
+use tmcrl_term::inductive::InductiveProver;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use crate::claims::effort::MAX_IMITATIONS;
 use crate::claims::game::{Answer, Attack};
+use crate::effort::MAX_IMITATIONS;
 
 /// The variables that an equation fixes get that value. One that is stored, but not shown, is
 /// given each value that the attack stores; in the last step it is left to be any.
 pub fn responses(
     theory: &Theory,
+    prover: &InductiveProver<'_>,
+
     attack: &Attack,
     answer: &Answer,
     state: &Substitution,
@@ -52,8 +55,13 @@ pub fn responses(
         let fits = |model: &&Term| {
             model.sort() == var.term().sort() || var.sort().is_dense() && model.is_integer()
         };
+        // A sum ranges over values, which a term that the attack stores need not have.
+        let is_in_range = |model: &Term| match model.as_var() {
+            Some(chosen) if attack.vars.contains(chosen) => var.sort().admits(model),
+            _ => var.sort().admits(model).and(&prover.has_value(model)),
+        };
         let imitations = |step: &Step| {
-            let imitate = |model| choosing(step, var, model, &var.sort().admits(model));
+            let imitate = |model| choosing(step, var, model, &is_in_range(model));
             Vec::from_iter(models.iter().filter(fits).map(imitate))
         };
         let imitating = Vec::from_iter(steps.iter().flat_map(imitations));

@@ -15,8 +15,8 @@ use tmcrl_term::logic::{Term, Var};
 use super::guesses::control_parameters;
 use super::regions::{AttackId, Cause, Defence, Loss, Region, RegionId, Regions};
 use super::successors::{Outcome, Successor, successors};
-use crate::claims::effort::MAX_REGIONS;
 use crate::claims::game::{Answer, Attack, Game, Move};
+use crate::effort::MAX_REGIONS;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {

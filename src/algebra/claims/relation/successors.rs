@@ -40,7 +40,7 @@ pub fn successors(
     let attacked = cell.values.apply(&attack.condition).and(&cell.facts);
     let mut successors = Vec::new();
     for answer in &attack.answers {
-        for response in responses(theory, attack, answer, &cell.values) {
+        for response in responses(theory, prover, attack, answer, &cell.values) {
             let step = Step {
                 vars: [&attack.vars[..], &response.vars].concat(),
                 condition: attack.condition.and(&response.condition),

@@ -21,11 +21,11 @@ pub fn suggestion(theory: &Theory, claim: &str, suggestion: &evidence::Suggestio
     let (claims, outlook) = match suggestion {
         evidence::Suggestion::Lemmas(conjectures) => (
             lemmas(theory, claim, conjectures),
-            "That closes the claim. No small values break it, but its proof needs a lemma in turn",
+            "That closes the claim. No small values break it, but its proof may need a lemma in turn",
         ),
         evidence::Suggestion::FirstLemma(conjecture) => (
             lemmas(theory, claim, std::slice::from_ref(conjecture)),
-            "That closes this step. No small values break it, but its proof needs a lemma in turn",
+            "That closes this step. No small values break it, but its proof may need a lemma in turn",
         ),
         evidence::Suggestion::Claim { calls, condition } => (
             vec![stronger(theory, claim, calls, condition)],
