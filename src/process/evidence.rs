@@ -24,6 +24,8 @@ pub struct LinearClaim {
     pub open: Vec<Var>,
     /// The rules of the maps that take a sort of one side to a sort of the other.
     pub conversions: Vec<(Term, Term)>,
+    /// A condition on the parameters that has one of these holds for all its values.
+    pub universals: Vec<Var>,
 }
 
 /// A summand of one of those, counted from 1 without the checks.

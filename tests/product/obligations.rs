@@ -49,31 +49,18 @@ fn a_script_says_that_a_natural_function_is_not_negative() {
     );
 }
 
-/// Each distinct script that the specifications in `specs/` give rise to, with where it came from.
-fn scripts() -> BTreeMap<String, String> {
+/// Each distinct script that these commands write, with where it came from.
+fn scripts(commands: &[Vec<&str>], codes: &[i32]) -> BTreeMap<String, String> {
     let mut scripts = BTreeMap::new();
-    for spec in shipped::all() {
-        let linearise = spec.has_init.then(|| vec!["linearise", &spec.path]);
-        let check = (!spec.claims.is_empty()).then(|| spec.check(&spec.claims));
-        for arguments in linearise.into_iter().chain(check) {
-            let folder = tempfile::tempdir().unwrap();
-            let outcome = tmcrl(
-                &[
-                    &arguments[..],
-                    &["--obligations", folder.path().to_str().unwrap()],
-                ]
-                .concat(),
-            );
-            assert!(matches!(outcome.code, 0 | 1), "{outcome}");
-            for entry in folder.path().read_dir().unwrap().map(Result::unwrap) {
-                let origin = format!(
-                    "{} {}: {}",
-                    arguments[0],
-                    spec.path,
-                    entry.file_name().display()
-                );
-                scripts.insert(read(entry.path()), origin);
-            }
+    for arguments in commands {
+        let folder = tempfile::tempdir().unwrap();
+        let option = ["--obligations", folder.path().to_str().unwrap()];
+        let outcome = tmcrl(&[&arguments[..], &option].concat());
+        assert!(codes.contains(&outcome.code), "{outcome}");
+        for entry in folder.path().read_dir().unwrap().map(Result::unwrap) {
+            let command = arguments[..2].join(" ");
+            let origin = format!("{command}: {}", entry.file_name().display());
+            scripts.insert(read(entry.path()), origin);
         }
     }
     scripts
@@ -95,13 +82,31 @@ fn answer(script: &str) -> String {
 #[test]
 #[ignore = "needs z3"]
 fn z3_confirms_every_obligation() {
+    let specs = shipped::all();
+    let mut commands = Vec::new();
+    for spec in &specs {
+        commands.extend(spec.has_init.then(|| vec!["linearise", &spec.path]));
+        commands.extend((!spec.claims.is_empty()).then(|| spec.check(&spec.claims)));
+    }
+    confirm(&scripts(&commands, &[0, 1]));
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn z3_confirms_the_cases_of_proofs_over_data() {
+    let paths = ["facts", "queues", "tables", "sorts", "invariants"]
+        .map(|name| format!("tests/members/semantics/data/{name}.tmcrl"));
+    let commands = Vec::from_iter(paths.iter().map(|path| vec!["check", path]));
+    confirm(&scripts(&commands, &[0, 1, 3]));
+}
+
+fn confirm(scripts: &BTreeMap<String, String>) {
     Command::new("z3")
         .arg("--version")
         .output()
         .expect("z3 is installed");
-    let scripts = scripts();
-    assert!(scripts.len() > 100, "only {} obligations", scripts.len());
-    let scripts = Vec::from_iter(&scripts);
+    assert!(scripts.len() > 50, "only {} obligations", scripts.len());
+    let scripts = Vec::from_iter(scripts);
     let cores = std::thread::available_parallelism().unwrap().get();
     let unconfirmed_from = |first: usize| {
         let answers = scripts

@@ -40,6 +40,7 @@ impl<'a> Solver<'a> {
             parameters: game.system.parameters.clone(),
             open: game.open.clone(),
             conversions: Vec::new(),
+            universals: Vec::new(),
         }
     }
 

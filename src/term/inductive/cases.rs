@@ -165,16 +165,26 @@ impl<'a> CaseSearch<'a> {
         shapes.into_iter().map(with_shape).collect()
     }
 
-    /// An equation between data helps the rewriting only once it stands on its own.
+    /// An equation helps the rewriting only once it stands on its own.
+
     fn by_disjunction(&self, case: &Case) -> Option<Vec<Case>> {
-        let defines_call = |literal: &Term| match literal.node() {
+        let rewriter = self.prover().rewriter();
+        let is_nonlinear = !case.condition.has_data();
+        let is_solved_by = |var: &Var, literal: &Term| {
+            is_nonlinear && case.condition.hides(var) && rewriter.solve_for(var, literal).is_some()
+        };
+        let is_definition = |literal: &Term| match literal.node() {
             Node::Equal(a, b) => [a, b].iter().any(|side| !side.calls_of_maps().is_empty()),
+            Node::Compare(..) => literal
+                .variables()
+                .iter()
+                .any(|var| is_solved_by(var, literal)),
             _ => false,
         };
         let conjuncts = case.condition.conjuncts();
-        let position = conjuncts
-            .iter()
-            .position(|part| !part.is_literal() && part.literals().into_iter().any(defines_call))?;
+        let position = conjuncts.iter().position(|part| {
+            !part.is_literal() && part.literals().into_iter().any(is_definition)
+        })?;
         let rest = crate::terms::without(conjuncts, position);
         let mut cases = Vec::new();
         let mut earlier = Term::truth(false);

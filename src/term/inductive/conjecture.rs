@@ -4,9 +4,10 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::cases::{Case, shapes};
+use super::saturate::oriented;
 use super::{Conjecture, InductiveProver, Refutation, Variables};
 use crate::effort::MAX_DIFFERENCES;
-use crate::logic::{Sort, Term, Var};
+use crate::logic::{Node, Sort, Term, Var};
 use crate::terms::without;
 
 impl InductiveProver<'_> {
@@ -35,13 +36,31 @@ impl InductiveProver<'_> {
         }
         let relevant = self.without_needless_conjuncts(self.generalised(condition.clone()));
         let general = self.without_needless_conjuncts(self.generalised(relevant));
-        let mut goals = vec![general.clone(), condition];
-        goals.dedup();
+        let mut goals = IndexSet::from([general.clone()]);
+        goals.extend(self.cross_fertilised(&condition));
+        goals.insert(condition);
+
         let mut proofs = goals.iter().map(|goal| self.by_induction(goal, inductions));
         let proof = proofs.find_map(Result::ok);
         let proof = proof.or_else(|| self.by_difference(&general, inductions));
 
         proof.ok_or_else(|| Some(self.conjecture(&general)))
+    }
+
+    /// The condition without one of its equations, which is first used against the direction in
+    /// which it rewrites. The hypothesis of a law like commutativity is needed that way.
+    fn cross_fertilised(&self, condition: &Term) -> Option<Term> {
+        let conjuncts = condition.conjuncts();
+        conjuncts.iter().enumerate().find_map(|(position, part)| {
+            let Node::Equal(a, b) = part.node() else {
+                return None;
+            };
+            let (replaced, kept) = oriented(a, b);
+            let rest = without(conjuncts, position);
+            let goal = self.prover.rewriter().replace(&rest, kept, replaced);
+            let is_new = !kept.calls_of_maps().is_empty() && goal != rest;
+            (is_new && self.seems_impossible(&goal)).then_some(goal)
+        })
     }
 
     /// Refutes `condition` with a lemma that two of its calls differ by a constant, as `len(snoc(l, x))`

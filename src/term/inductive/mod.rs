@@ -152,8 +152,12 @@ impl<'a> InductiveProver<'a> {
         }
         let condition = self.with_assumptions(condition);
         if !condition.has_data() {
-            return Status::Possible(condition);
+            return match self.prover.guessing(|| self.by_values(&condition)) {
+                Some(refutation) => self.record(&refutation),
+                None => Status::Possible(condition),
+            };
         }
+
         let remembered = self.answers.borrow().get(&condition).cloned();
         let answer = remembered.unwrap_or_else(|| {
             let search = || self.refutation(&condition);
@@ -230,6 +234,12 @@ impl<'a> InductiveProver<'a> {
 
     fn possible_case(&self, condition: &Term) -> Option<Term> {
         trials::possible_case(self.definitions, condition)
+    }
+
+    /// An operation that is not linear can be computed in a case that gives its operands values.
+    fn by_values(&self, condition: &Term) -> Option<Refutation> {
+        condition.find(&Term::is_uninterpreted)?;
+        self.search().refute(condition, Depth::Deep)
     }
 
     fn refutation(&self, condition: &Term) -> Result<Refutation, Status> {

@@ -168,7 +168,7 @@ fn is_cyclic(a: &Term, b: &Term) -> bool {
 }
 
 /// The side that is to be replaced, and the other. A constructor lets rules match, so it stays.
-fn oriented<'a>(a: &'a Term, b: &'a Term) -> (&'a Term, &'a Term) {
+pub(super) fn oriented<'a>(a: &'a Term, b: &'a Term) -> (&'a Term, &'a Term) {
     let rank = |side: &'a Term, other: &Term| {
         (
             side.contains(other),

@@ -63,8 +63,7 @@ pub fn mutate(text: &str, mutations: &[(&str, &str)], dice: &mut Dice) -> String
 
 #[test]
 fn a_random_spec_equals_its_own_linear_form() {
-    let mut proved = 0;
-    let cases = for_random_cases(50, |dice| {
+    for_random_cases(50, |dice| {
         let mut spec = RandomSpec::new(dice);
         // The linear form of a call would take the name of the process, even without parameters.
         spec.init += " + delta@0";
@@ -74,13 +73,8 @@ fn a_random_spec_equals_its_own_linear_form() {
             &linear[linear.find("proc ").expect("there is an equation")..],
         );
         let (verdict, evidence) = decide(&text);
-        assert_ne!(verdict, Verdict::Fails, "{evidence}\n{text}");
-        proved += u64::from(verdict == Verdict::Holds);
+        assert_eq!(verdict, Verdict::Holds, "{evidence}\n{text}");
     });
-    assert!(
-        10 * proved >= 9 * cases,
-        "only {proved} of {cases} were proved"
-    );
 }
 
 #[test]

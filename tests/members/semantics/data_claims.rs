@@ -42,6 +42,11 @@ fn queues() {
 }
 
 #[test]
+fn sets_and_tables() {
+    check_file("tables.tmcrl");
+}
+
+#[test]
 fn rules_that_are_no_plain_equations() {
     check_file("rules.tmcrl");
 }

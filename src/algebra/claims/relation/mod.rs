@@ -5,6 +5,7 @@
 mod conversions;
 mod evidence;
 mod guesses;
+mod observers;
 mod premise;
 mod regions;
 mod responses;
@@ -24,6 +25,7 @@ use super::lemma::with_effort;
 use super::solve::Solver;
 use crate::effort::{MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS, MAX_WORK_WITH_MAPS};
 use crate::invariant::{Extent, find_invariant};
+use observers::Universals;
 use search::{Basis, Ending, Search};
 
 /// The attempts at one game.
@@ -68,6 +70,7 @@ impl<'a> Attempts<'a> {
         }
         self.with_maps()
             .or_else(|| with_effort(theory, || self.strengthened()))
+            .or_else(|| self.with_observers())
             .or_else(|| self.within_invariants())
     }
 
@@ -101,6 +104,30 @@ impl<'a> Attempts<'a> {
                 bases.push(Basis::of(unequal.iter().chain(&further)));
             }
         }
+        self.first_to_win(&bases)
+    }
+
+    fn with_observers(&mut self) -> Option<Vec<Proof>> {
+        self.lost.first()?;
+        let mut universals = Universals::default();
+        let guesses = with_effort(self.theory, || {
+            universals.guesses(self.theory, self.definitions, self.game)
+        });
+        self.claim.universals = universals.vars();
+        let without_data = self.plain.iter().filter(|guess| !guess.has_data());
+        let mut bases = Vec::new();
+        for guess in &guesses {
+            bases.push(Basis {
+                universals: universals.clone(),
+                ..Basis::of(without_data.clone().chain(guess.conjuncts()))
+            });
+        }
+
+        self.first_to_win(&bases)
+    }
+
+    fn first_to_win(&mut self, bases: &[Basis]) -> Option<Vec<Proof>> {
+        let theory = self.theory;
         let attempts = || {
             bases
                 .iter()
@@ -136,8 +163,8 @@ impl<'a> Attempts<'a> {
         };
         let invariant = self.invariant_of(left).and(&self.invariant_of(right));
         let basis = Basis {
-            guesses: self.plain.clone(),
             invariant: Some(invariant),
+            ..Basis::of(self.plain.iter())
         };
         with_effort(self.theory, || self.attempt(&basis))
     }
@@ -177,16 +204,29 @@ impl<'a> Attempts<'a> {
         (search.run() == Ending::Won).then(|| search.proof(&self.claim))
     }
 
-    /// What stayed open in the first attempt that missed a lemma, or else in the very first. `None`
-    /// if none came to an end.
+    /// What stayed open in the first attempt, or in a later one that only lemmas kept from winning.
+    /// `None` if no attempt came to an end.
     pub fn obligation(&self) -> Option<Obligation> {
-        let misses_lemma =
-            |lost: &&Search<'_>| with_effort(self.theory, || lost.conjecture().is_some());
-        let lost = self.lost.iter().find(misses_lemma).or(self.lost.first())?;
         let prover = &self.theory.prover;
+        let suggestion =
+            |lost| prover.guessing(|| with_effort(self.theory, || self.missing_lemmas(lost)));
+        let (first, later) = self.lost.split_first()?;
+        // A lemma for one step of a relation that was guessed wrongly would be of no use.
+        let by_later = || {
+            let closing = |lost| match suggestion(lost)? {
+                lemmas @ Suggestion::Lemmas(_) => Some((lost, Some(lemmas))),
+                _ => None,
+            };
+            let deadline = prover.work() + MAX_WORK_WITH_MAPS;
+            prover.until(deadline, || later.iter().find_map(closing))
+        };
+        let (lost, suggestion) = match suggestion(first) {
+            None => by_later().unwrap_or((first, None)),
+            lemmas => (first, lemmas),
+        };
         let obligation = || lost.obligation(&self.claim, self.definitions);
         Some(Obligation {
-            suggestion: prover.guessing(|| with_effort(self.theory, || self.missing_lemmas(lost))),
+            suggestion,
             ..prover.guessing(|| with_effort(self.theory, obligation))?
         })
     }

@@ -13,6 +13,7 @@ use tmcrl_term::inductive::{InductiveProver, Status, Variables};
 use tmcrl_term::logic::{Term, Var};
 
 use super::guesses::control_parameters;
+use super::observers::Universals;
 use super::regions::{AttackId, Cause, Defence, Loss, Region, RegionId, Regions};
 use super::successors::{Outcome, Successor, successors};
 use crate::claims::game::{Answer, Attack, Game, Move};
@@ -31,6 +32,7 @@ pub struct Basis {
     pub guesses: IndexSet<Term>,
     /// Proved of each side on its own. With one, a region has no other bounds on numbers.
     pub invariant: Option<Term>,
+    pub universals: Universals,
 }
 
 impl Basis {
@@ -38,6 +40,7 @@ impl Basis {
         Self {
             guesses: guesses.cloned().collect(),
             invariant: None,
+            universals: Universals::default(),
         }
     }
 }
@@ -134,7 +137,10 @@ impl<'a> Search<'a> {
 
     /// Answers that lead to known regions go first, and then those after which most is known.
     fn defend(&mut self, source: RegionId, id: AttackId) -> Result<Defence, Loss> {
-        let cell = self.regions.0[source].cell.clone();
+        let mut cell = self.regions.0[source].cell.clone();
+        let universals = &self.basis.universals;
+        cell.facts = universals.instantiated(self.theory, &cell.facts, &self.attack(id).vars);
+
         let mut defence = Defence {
             attack: id,
             moves: Vec::new(),
@@ -261,12 +267,18 @@ impl<'a> Search<'a> {
             None => successor.polyhedra(self.theory, &self.control, earlier),
         };
         let candidates = self.basis.guesses.iter().cloned().chain(shown);
-        successor.outcome(
+        let mut outcome = successor.outcome(
             self.theory,
             &self.prover,
             &self.control,
             candidates.collect(),
-        )
+        );
+        // A fact that held before the step is more likely to be the one that is missed.
+        let before = self.regions.0[source].proved.conjuncts();
+        outcome
+            .doubts
+            .sort_by_key(|doubt| !before.contains(&doubt.fact));
+        outcome
     }
 
     /// The number of guesses that hold.

@@ -105,6 +105,10 @@ pub fn names(
         );
     }
 
+    for var in claim.universals.iter().filter(|var| is_mentioned(var)) {
+        define(quoter, var, "any value: the relation holds for all".into());
+    }
+
     let is_used = |(left, _): &&(Term, Term)| {
         let map = left.as_call().map(|(map, _)| map);
         let mut calls = terms.iter().flat_map(|term| term.calls());
