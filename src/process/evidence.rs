@@ -51,6 +51,8 @@ pub enum Method {
     Congruence(Box<Rewriting>),
     /// Lemmas replace parts of the sides by smaller ones. The next proof is about what is left.
     Replacement(Box<Rewriting>),
+    /// This side is reduced as by `linearise`. The next proof is about the result.
+    Reduction(usize),
     /// A set of states that holds the start and that no step leaves: an inductive invariant of
     /// one process, or a bisimulation between two.
     Induction(Box<LinearClaim>, Vec<Region>),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use tmcrl_base::Exhaustion;
 use tmcrl_process::evidence::{Method, Proof, Reason, Rewriting, Unproved, Verdict};
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_process::{Claim, Expr, LocalId, Process, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
@@ -11,7 +12,7 @@ use super::definedness::{self, Doubt};
 use super::game::Game;
 use super::invariance::{self, Established};
 use super::solve::Solver;
-use super::{lemma, ranges, sides};
+use super::{lemma, ranges, reduction, sides};
 use crate::effort::{FEW_SUMMANDS, MAX_PAIRS};
 use crate::error::Error;
 use crate::graph;
@@ -132,7 +133,21 @@ impl Equality<'_> {
             return Ok(Verdict::Holds(vec![method.into()]));
         }
 
-        let mut verdict = self.by_bisimulation(&mut lineariser, roots, open)?;
+        let forms = [
+            lineariser.linear_form(roots[0])?,
+            lineariser.linear_form(roots[1])?,
+        ];
+        let mut verdict = self.by_bisimulation(&mut lineariser, forms.clone(), open)?;
+        if let Verdict::Unknown(unproved) = &verdict
+            && !matches!(unproved.reason, Reason::NegativeArgument)
+            && self.formals.is_empty()
+            && self.when.is_none()
+            && invariance::invariants(self.lemmas).is_empty()
+            // What the pipeline refuses stays open for the reason above.
+            && let Ok(Some(proofs)) = reduction::prove(&mut lineariser, &forms)
+        {
+            verdict = Verdict::Holds(proofs);
+        }
         if let Verdict::Holds(proofs) = &mut verdict
             && !lineariser.replacements.is_empty()
         {
@@ -148,11 +163,11 @@ impl Equality<'_> {
     fn by_bisimulation(
         &self,
         lineariser: &mut Lineariser,
-        roots: [NodeId; 2],
+        forms: [LinearProcess; 2],
         open: Vec<Var>,
     ) -> Result<Verdict, Error> {
         let when = lineariser.premise.clone();
-        let (sides, pairs) = sides::prepare(lineariser, roots, &when)?;
+        let (sides, pairs) = sides::prepare(lineariser, forms, &when)?;
         let solver = Solver::new(
             self.theory,
             lineariser.generated(),

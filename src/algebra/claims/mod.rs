@@ -12,6 +12,7 @@ mod invariance;
 mod lemma;
 mod play;
 mod ranges;
+mod reduction;
 mod refine;
 mod relation;
 mod sides;

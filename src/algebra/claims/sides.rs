@@ -3,25 +3,23 @@
 
 use tmcrl_base::number::{Algebraic, Signs};
 use tmcrl_process::linear::{Header, LinearProcess, Parameter};
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
+use tmcrl_term::logic::{Constants, Node, Prover, Sort, Substitution, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 use crate::error::Error;
 use crate::lineariser::Lineariser;
 use crate::reduce;
-use crate::terms::NodeId;
 
 /// A parameter of the left side, and the same parameter of the same component on the right.
 pub type Counterparts = [Var; 2];
 
 pub fn prepare(
     lineariser: &mut Lineariser,
-    roots: [NodeId; 2],
+    [left, right]: [LinearProcess; 2],
     when: &Term,
 ) -> Result<([LinearProcess; 2], Vec<Counterparts>), Error> {
     let theory = lineariser.theory.clone();
-    let left = lineariser.linear_form(roots[0])?;
-    let right = lineariser.linear_form(roots[1])?;
+
     let mut pairs = counterparts([&left.header, &right.header]);
     let given = given_values(&theory.prover, when);
     let mut side = |index: usize, process: LinearProcess| {
@@ -119,4 +117,37 @@ pub fn in_step(pairs: &[Counterparts], rewriter: &Rewriter) -> Term {
             .iter()
             .map(|[left, right]| rewriter.equals(&left.term(), &right.term())),
     )
+}
+
+/// That each parameter has the value of the one in its position on the other side, or the value
+/// that stands for it in its own sort. `None` if the sorts do not allow that.
+pub fn by_position(sides: &[LinearProcess; 2], rewriter: &Rewriter) -> Option<Term> {
+    let [left, right] = sides.each_ref().map(|side| side.header.vars());
+    let agree = |(a, b): (&Var, &Var)| {
+        if a.sort() == b.sort() {
+            return Some(rewriter.equals(&a.term(), &b.term()));
+        }
+        let of_a = counterparts_in(a.sort(), b.sort());
+        let of_b = counterparts_in(b.sort(), a.sort());
+        let both = |(x, y)| {
+            rewriter
+                .equals(&a.term(), x)
+                .and(&rewriter.equals(&b.term(), y))
+        };
+        let are_alike = !of_a.is_empty() && of_a.len() == of_b.len();
+        are_alike.then(|| Term::any(of_a.iter().zip(&of_b).map(both)))
+    };
+    let agreements: Vec<Term> = left.iter().zip(&right).map(agree).collect::<Option<_>>()?;
+    (left.len() == right.len()).then(|| Term::all(agreements))
+}
+
+/// The values of `sort` that stand for those of `other`, in order. Control states are written as numbers.
+fn counterparts_in(sort: &Sort, other: &Sort) -> Vec<Term> {
+    if let (Sort::Nat, Sort::Finite(states)) = (sort, other)
+        && let Constants::Numbered { first } = states.constants
+    {
+        let numbers = (first..first + states.size).map(i64::from);
+        return numbers.map(Term::number).collect();
+    }
+    sort.values()
 }

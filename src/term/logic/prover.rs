@@ -10,7 +10,7 @@ use tmcrl_base::Budget;
 use tmcrl_base::number::Rate;
 
 use super::solver::{Obstacle, Outcome, Solver};
-use super::{Supply, Term, Var};
+use super::{Node, Operator, Supply, Term, Var};
 use crate::effort::{MAX_REMEMBERED_ANSWERS, STEPS_PER_CHARGE};
 use crate::rewriter::Rewriter;
 
@@ -190,15 +190,16 @@ impl Prover {
         self.topic.get().is_none()
     }
 
-    /// Puts it on record that a condition has no solution. Another solver knows no rewrite rules,
-    /// so it is given what those have left.
+    /// Puts it on record that a condition has no solution. Another solver knows neither rewrite
+    /// rules nor logarithms, so it is given what those have left.
     pub(crate) fn record_refuted(&self, condition: &Term) {
         if self.ledger.is_none() || self.is_guessing() {
             return;
         }
         let mut solver = self.solver();
         let assumed = condition.and(&self.assumptions);
-        if assumed.has_calls() {
+        let is_logarithm = |term: &Term| matches!(term.node(), Node::Apply(Operator::Ln, _));
+        if assumed.has_calls() || assumed.find(&is_logarithm).is_some() {
             solver.solve(&assumed);
         }
         let refuted = solver.filled_in.unwrap_or_else(|| condition.clone());

@@ -61,17 +61,24 @@ pub fn mutate(text: &str, mutations: &[(&str, &str)], dice: &mut Dice) -> String
     format!("{}{new}{}", &text[..offset], &text[offset + old.len()..])
 }
 
+pub fn equality_with_linear_form(mut spec: RandomSpec) -> String {
+    // The linear form of a call would take the name of the process, even without parameters.
+    spec.init += " + delta@0";
+    let linear = linear_form(&spec.text(), &LineariseOptions::default());
+    let (declarations, equations) = linear.split_once("\nproc ").expect("there is an equation");
+    let lines = declarations
+        .lines()
+        .map(|line| line.trim_start_matches("sort").trim());
+    let new_sorts = lines.filter(|line| line.contains("State") && line.contains(" = "));
+    spec.declarations
+        .extend(new_sorts.map(|sort| format!("sort {sort}\n")));
+    equality(&spec, &format!("proc {equations}"))
+}
+
 #[test]
 fn a_random_spec_equals_its_own_linear_form() {
     for_random_cases(50, |dice| {
-        let mut spec = RandomSpec::new(dice);
-        // The linear form of a call would take the name of the process, even without parameters.
-        spec.init += " + delta@0";
-        let linear = linear_form(&spec.text(), &LineariseOptions::default());
-        let text = equality(
-            &spec,
-            &linear[linear.find("proc ").expect("there is an equation")..],
-        );
+        let text = equality_with_linear_form(RandomSpec::new(dice));
         let (verdict, evidence) = decide(&text);
         assert_eq!(verdict, Verdict::Holds, "{evidence}\n{text}");
     });

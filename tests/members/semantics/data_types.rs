@@ -1,20 +1,20 @@
 //! Proofs over data types, against the interpreter.
 
-use tmcrl::{CheckOptions, LineariseOptions, Verdict};
+use tmcrl::{CheckOptions, Verdict};
 use tmcrl_dice::for_random_cases;
 use tmcrl_oracle::data::{Environment, Value};
 use tmcrl_oracle::rules::combinations;
 use tmcrl_oracle::{RandomSpec, SAMPLED, difference, load, random_lemmas};
 use tmcrl_process::{ClaimKind, ExprKind, Spec};
 
-use super::claims::{decide, equality, mutate};
-use super::{linear_form, parse};
+use super::claims::{decide, equality, equality_with_linear_form, mutate};
+use super::parse;
 
 const SLIPS: [(&str, &str); 8] = [
     ("rest(", "flip("),
     ("flip(", "rest("),
     ("take(1,", "take(2,"),
-    (" != nil", " == nil"),
+    (" != nil |>", " == nil |>"),
     ("cons(low", "cons(high"),
     ("none(", "!none("),
     ("len(q", "len(rest(q)"),
@@ -90,13 +90,7 @@ fn a_lemma_that_small_values_break_is_never_proved_whatever_the_rules() {
 #[test]
 fn a_random_spec_over_lists_equals_its_own_linear_form() {
     for_random_cases(60, |dice| {
-        let mut spec = RandomSpec::over_lists(dice);
-        spec.init += " + delta@0";
-        let linear = linear_form(&spec.text(), &LineariseOptions::default());
-        let text = equality(
-            &spec,
-            &linear[linear.find("proc ").expect("there is an equation")..],
-        );
+        let text = equality_with_linear_form(RandomSpec::over_lists(dice));
         let (verdict, evidence) = decide(&text);
         assert_eq!(verdict, Verdict::Holds, "{evidence}\n{text}");
     });

@@ -222,7 +222,12 @@ fn constant_name(value: &Term) -> Option<&String> {
 
 /// That `parameter` has `value`.
 fn word(parameter: &Parameter, value: &Term) -> Option<String> {
-    let stem = parameter.stem.trim_end_matches('\'');
+    // A generated name may end in a number already.
+    let stem = if parameter.is_generated {
+        "s"
+    } else {
+        parameter.stem.trim_end_matches('\'')
+    };
     if let Some(name) = constant_name(value) {
         return Some(name.trim_end_matches('\'').to_owned());
     }

@@ -36,6 +36,13 @@ fn steps_of(theory: &Theory, method: &Method) -> Vec<ProofStep> {
             steps
         }
         Method::Replacement(rewriting) => rewriting::steps(theory, rewriting),
+        Method::Reduction(side) => {
+            let summary = format!(
+                "the {} side is made smaller, by the steps that `linearise --explain` shows for it",
+                SIDES[*side]
+            );
+            vec![ProofStep::new("reduction", &summary, Vec::new())]
+        }
         Method::Induction(claim, regions) => by_relation(theory, claim, regions),
         Method::Lemma(lemma) => vec![about_data(theory, lemma)],
         Method::Cases(vars, fact) => {
