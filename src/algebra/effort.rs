@@ -183,6 +183,9 @@ pub const GAME_INVARIANT: AnalysisEffort = AnalysisEffort {
     work: 6_000_000,
 };
 
+/// The parameters of both sides of a claim, beyond which the sides are reduced before a game is tried.
+pub const FEW_PARAMETERS: usize = 24;
+
 /// The pairs of a left and a right summand, each of which may be a move of the game.
 pub const MAX_PAIRS: usize = 1_000_000;
 

@@ -13,7 +13,7 @@ use super::game::Game;
 use super::invariance::{self, Established};
 use super::solve::Solver;
 use super::{lemma, ranges, reduction, sides};
-use crate::effort::{FEW_SUMMANDS, MAX_PAIRS};
+use crate::effort::{FEW_PARAMETERS, FEW_SUMMANDS, MAX_PAIRS};
 use crate::error::Error;
 use crate::graph;
 use crate::lineariser::Lineariser;
@@ -137,17 +137,7 @@ impl Equality<'_> {
             lineariser.linear_form(roots[0])?,
             lineariser.linear_form(roots[1])?,
         ];
-        let mut verdict = self.by_bisimulation(&mut lineariser, forms.clone(), open)?;
-        if let Verdict::Unknown(unproved) = &verdict
-            && !matches!(unproved.reason, Reason::NegativeArgument)
-            && self.formals.is_empty()
-            && self.when.is_none()
-            && invariance::invariants(self.lemmas).is_empty()
-            // What the pipeline refuses stays open for the reason above.
-            && let Ok(Some(proofs)) = reduction::prove(&mut lineariser, &forms)
-        {
-            verdict = Verdict::Holds(proofs);
-        }
+        let mut verdict = self.by_linear_forms(&mut lineariser, forms, open)?;
         if let Verdict::Holds(proofs) = &mut verdict
             && !lineariser.replacements.is_empty()
         {
@@ -158,6 +148,38 @@ impl Equality<'_> {
             proofs.insert(0, Method::Replacement(rewriting.into()).into());
         }
         Ok(verdict)
+    }
+
+    /// A game checks the sides as they are, but on many parameters it costs more than reducing them.
+    fn by_linear_forms(
+        &self,
+        lineariser: &mut Lineariser,
+        forms: [LinearProcess; 2],
+        open: Vec<Var>,
+    ) -> Result<Verdict, Error> {
+        let parameters: usize = forms.iter().map(|form| form.header.parameters.len()).sum();
+        let is_large = parameters > FEW_PARAMETERS;
+        if is_large && let Some(verdict) = self.by_reduction(lineariser, &forms) {
+            return Ok(verdict);
+        }
+        let verdict = self.by_bisimulation(lineariser, forms.clone(), open)?;
+        if !is_large && matches!(verdict, Verdict::Unknown(_)) {
+            return Ok(self.by_reduction(lineariser, &forms).unwrap_or(verdict));
+        }
+        Ok(verdict)
+    }
+
+    /// A side that is beyond the limits of the pipeline is left to the game.
+    fn by_reduction(
+        &self,
+        lineariser: &mut Lineariser,
+        forms: &[LinearProcess; 2],
+    ) -> Option<Verdict> {
+        let is_plain = self.formals.is_empty()
+            && self.when.is_none()
+            && invariance::invariants(self.lemmas).is_empty();
+        let proofs = is_plain.then(|| reduction::prove(lineariser, forms))?;
+        proofs.ok()?.map(Verdict::Holds)
     }
 
     fn by_bisimulation(

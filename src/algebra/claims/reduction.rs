@@ -4,9 +4,10 @@
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{LinearClaim, Method, Proof, Region, SummandNumber, Transition};
 use tmcrl_process::linear::{Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::sides;
+use super::solve::Solver;
+use super::{ranges, sides};
 use crate::effort::MAX_RELATION_WORK;
 use crate::error::Error;
 use crate::lineariser::Lineariser;
@@ -32,7 +33,9 @@ pub fn prove(
         for &side in reduced_sides {
             pair[side] = reduced[side].clone();
         }
-        if let Some(matching) = match_summands(lineariser, pair)? {
+        if let Some(matching) = match_summands(lineariser, pair)?
+            && respects_ranges(lineariser, forms)?
+        {
             let reductions = reduced_sides.iter().copied().map(Method::Reduction);
             return Ok(Some(
                 reductions.chain([matching]).map(Proof::from).collect(),
@@ -40,6 +43,16 @@ pub fn prove(
         }
     }
     Ok(None)
+}
+
+fn respects_ranges(lineariser: &mut Lineariser, forms: &[LinearProcess; 2]) -> Result<bool, Error> {
+    if lineariser.normaliser.opaque_sums.is_empty() {
+        return Ok(true);
+    }
+    let (sides, _) = sides::prepare(lineariser, forms.clone(), &Term::truth(true))?;
+    let solver = Solver::new(&lineariser.theory, lineariser.generated(), Vec::new());
+    let sums = &lineariser.normaliser.opaque_sums;
+    Ok(ranges::are_respected(&solver, sums, &sides, &[]))
 }
 
 /// A proof that the two are the same equation, but for names and the form of their terms.
@@ -52,10 +65,18 @@ fn match_summands(
     let Some(relation) = sides::by_position(&sides, theory.rewriter()) else {
         return Ok(None);
     };
+    let [left, right] = sides.each_ref().map(|side| side.header.vars());
+    let equals = left
+        .into_iter()
+        .zip(right)
+        .filter(|(a, b)| a.sort() == b.sort());
     let matcher = Matcher {
         theory: &theory,
         sides: &sides,
         relation: &relation,
+        identified: theory
+            .rewriter()
+            .substitution(equals.map(|(a, b)| (b, a.term()))),
     };
     let Some(transitions) = matcher.transitions() else {
         return Ok(None);
@@ -79,6 +100,8 @@ struct Matcher<'a> {
     theory: &'a Theory,
     sides: &'a [LinearProcess; 2],
     relation: &'a Term,
+    /// Puts a parameter of the left for its equal, after which most terms are the same by their form.
+    identified: Substitution,
 }
 
 impl Matcher<'_> {
@@ -132,8 +155,10 @@ impl Matcher<'_> {
         let shared = Vec::from_iter(left.vars.iter().map(Var::term));
         let right = right.substituted(&prover.rewriter().binding(&right.vars, &shared));
         let follows = |premise: &Term, conclusion: &Term| {
-            let premise = self.relation.and(premise);
+            let premise = self.identified.apply(&self.relation.and(premise));
+            let conclusion = self.identified.apply(conclusion);
             let mut parts = conclusion.conjuncts().iter();
+
             parts.all(|part| prover.entails(&premise, part))
         };
         self.same_step(left, &right)

@@ -165,3 +165,33 @@ fn an_invariant_that_a_run_breaks_is_never_proved() {
         "only {refuted} of {broken} were refuted"
     );
 }
+
+#[test]
+fn a_large_merge_is_reduced_to_the_form_that_one_writes_by_hand() {
+    let ring = |step: &str, start: &str| {
+        format!(
+            "act s, r, c: Nat
+comm s | r = c
+proc Idle(i: Nat) = sum(t: Time, r(i)@t . Hold(i, t))
+     Hold(i: Nat, t: Time) = sum(u: Time, s((i + 1) mod 13)@u . Idle(i) <| t + 1 <= u <= t + 2 |> delta@0)
+     R(i: Nat, t: Time) = sum(u: Time, {step} |> delta@0)
+equal claim: encap({{s, r}}, Hold(0, 0) || par(i: 1..12, Idle(i))) = {start}"
+        )
+    };
+    let step = "c((i + 1) mod 13)@u . R((i + 1) mod 13, u) <| t + 1 <= u <= t + 2";
+    let (verdict, evidence) = decide(&ring(step, "R(0, 0)"));
+    assert_eq!(verdict, Verdict::Holds, "{evidence}");
+    assert!(evidence.contains("1. reduction"), "{evidence}");
+
+    let slips = [
+        ("c((i + 1)", "c((i + 2)"),
+        ("R((i + 1)", "R((i + 2)"),
+        ("13, u)", "13, t)"),
+        ("t + 1 <=", "t + 1 <"),
+        ("t + 2", "t + 3"),
+    ];
+    let wrong = slips.map(|(old, new)| ring(&step.replace(old, new), "R(0, 0)"));
+    for text in wrong.into_iter().chain([ring(step, "R(1, 0)")]) {
+        assert_eq!(decide(&text).0, Verdict::Fails, "{text}");
+    }
+}

@@ -76,8 +76,8 @@ fn declare(
         let image = Term::unevaluated(&counterpart, fields.iter().map(converted).collect());
         (Term::unevaluated(&map, vec![pattern]), image)
     };
-    let own_rules = Vec::from_iter(pairs.into_iter().map(rule));
-    rewriter.define_by_equations(&map, &own_rules);
-    rules.extend(own_rules);
+    let equations = Vec::from_iter(pairs.into_iter().map(rule));
+    rewriter.define_by_equations(&map, &equations);
+    rules.extend(equations);
     Some(map)
 }

@@ -16,9 +16,10 @@ const MAX_WORDS: usize = 3;
 pub fn joint_stem(members: &[&Parameter]) -> String {
     let stems = IndexSet::<&str>::from_iter(members.iter().map(|member| member.stem.as_str()));
     let words = Vec::from_iter(stems.iter().map(|stem| stem.trim_end_matches('\'')));
+    let joined = words.join("_");
     match words.len() {
         1 => stems[0].to_owned(),
-        2..=MAX_WORDS => words.join("_"),
+        _ if joined.split('_').count() <= MAX_WORDS => joined,
         _ => format!("{}_etc", words[0]),
     }
 }
