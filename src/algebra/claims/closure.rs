@@ -61,14 +61,7 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         start.updates.insert(system.now().clone(), any_time.term());
         start.vars.push(any_time);
     }
-    let without_losses = Refinement::new(
-        theory,
-        game,
-        Partition {
-            control: Vec::new(),
-            cells: Vec::new(),
-        },
-    );
+    let without_losses = Refinement::without_losses(theory, game);
     let mut replays = 0;
     let mut is_complete = search
         .add_successors(

@@ -57,6 +57,15 @@ impl<'a> Refinement<'a> {
         }
     }
 
+    /// On no states, so that a threat is an attack that has no answer at all.
+    pub fn without_losses(theory: &'a Theory, game: &'a Game) -> Self {
+        let states = Partition {
+            control: Vec::new(),
+            cells: Vec::new(),
+        };
+        Self::new(theory, game, states)
+    }
+
     fn prover(&self) -> &'a Prover {
         &self.theory.prover
     }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use tmcrl_process::Theory;
-use tmcrl_process::invariant::{Partition, Step};
+use tmcrl_process::invariant::Step;
 use tmcrl_term::inductive::{InductiveProver, Variables};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
@@ -29,14 +29,7 @@ pub fn losing_play(theory: &Theory, game: &Game) -> Option<Play> {
 
 fn unroll(theory: &Theory, game: &Game) -> Option<Play> {
     let prover = &theory.prover;
-    let without_losses = Refinement::new(
-        theory,
-        game,
-        Partition {
-            control: Vec::new(),
-            cells: Vec::new(),
-        },
-    );
+    let without_losses = Refinement::without_losses(theory, game);
     let mut paths = VecDeque::from([Path {
         steps: Vec::new(),
         condition: game.system.start.condition.clone(),

@@ -166,7 +166,6 @@ impl<'a> CaseSearch<'a> {
     }
 
     /// An equation helps the rewriting only once it stands on its own.
-
     fn by_disjunction(&self, case: &Case) -> Option<Vec<Case>> {
         let rewriter = self.prover().rewriter();
         let is_nonlinear = !case.condition.has_data();
