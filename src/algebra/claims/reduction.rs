@@ -108,7 +108,10 @@ impl Matcher<'_> {
     /// `None` unless the sides start within the relation, and each summand has its own partner.
     fn transitions(&self) -> Option<Vec<Transition>> {
         let prover = &self.theory.prover;
-        let shown = |side: usize| self.sides[side].summands.iter().filter(|it| !it.is_check());
+        let shown = |side: usize| {
+            let summands = self.sides[side].summands.iter();
+            summands.filter(|summand| !summand.is_check())
+        };
         let [left, right] = self.sides.each_ref().map(|side| &side.header);
         let parameters = left.parameters.iter().chain(&right.parameters);
         let start = parameters.map(|parameter| (parameter.var.clone(), parameter.initial.clone()));

@@ -24,7 +24,7 @@ struct Path {
 pub fn losing_play(theory: &Theory, game: &Game) -> Option<Play> {
     let prover = &theory.prover;
     let search = || prover.until(prover.work() + MAX_UNROLLING_WORK, || unroll(theory, game));
-    prover.guessing(search)
+    prover.guessing(|| theory.rewriter().briefly(search))
 }
 
 fn unroll(theory: &Theory, game: &Game) -> Option<Play> {
@@ -39,11 +39,7 @@ fn unroll(theory: &Theory, game: &Game) -> Option<Play> {
     let inductive = InductiveProver::new(&definitions, &[], Variables::Values);
     // The prover has only a few values of a data type, whatever numbers the condition asks for.
     let example = |condition: &Term, vars: &[Var]| {
-        let by_constructors = || {
-            theory
-                .rewriter()
-                .briefly(|| inductive.example(condition, vars))
-        };
+        let by_constructors = || inductive.example(condition, vars);
         prover.example(condition, vars).or_else(by_constructors)
     };
     let mut replays = 0..MAX_UNROLLING_REPLAYS;

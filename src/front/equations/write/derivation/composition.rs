@@ -236,9 +236,10 @@ impl Context<'_> {
 
     /// The summands that a restriction of a linear process takes away.
     pub(super) fn blocked(&self, rewrite: &Rewrite) -> Option<Block> {
-        let (ProcessTerm::Relabel(_, operand), ProcessTerm::Linear(after)) =
-            (&rewrite.before, &rewrite.after)
-        else {
+        let ProcessTerm::Relabel(_, operand) = &rewrite.before else {
+            return None;
+        };
+        let ProcessTerm::Linear(after) = &rewrite.after else {
             return None;
         };
         let ProcessTerm::Linear(before) = &**operand else {

@@ -99,9 +99,10 @@ impl Names {
                 continue;
             };
             let header = &process.header;
-            let (Some(version), Some(numbering)) =
-                (header.lineage.version, header.lineage.numbering)
-            else {
+            let Some(version) = header.lineage.version else {
+                continue;
+            };
+            let Some(numbering) = header.lineage.numbering else {
                 continue;
             };
             let name = names

@@ -219,7 +219,10 @@ impl<'a> Narrator<'a> {
     /// Only in a full derivation.
     fn tell_in_body(&mut self, rewrite: &Rewrite) {
         self.obligations.extend_from_slice(&rewrite.obligations);
-        let (Some(header), Some(summand)) = (&rewrite.within, rewritten(rewrite)) else {
+        let Some(header) = &rewrite.within else {
+            return;
+        };
+        let Some(summand) = rewritten(rewrite) else {
             return;
         };
         let sides = self.context.sides(rewrite);

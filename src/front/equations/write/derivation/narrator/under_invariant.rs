@@ -19,9 +19,10 @@ const SIMPLIFICATION: &str = "What follows from the invariant is left out, a par
 impl<'a> Narrator<'a> {
     pub(super) fn tell_invariant(&mut self, group: Group<'a>, process: &Rc<LinearProcess>) {
         let context = self.context;
-        let (Some(stated), [Reason::Invariant(used)]) =
-            (&group.first.whole[1], &group.first.reasons[..])
-        else {
+        let Some(stated) = &group.first.whole[1] else {
+            return;
+        };
+        let [Reason::Invariant(used)] = &group.first.reasons[..] else {
             return;
         };
         let invariant = NamedInvariant::new(used, stated, self.invariants.len());
