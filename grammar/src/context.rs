@@ -10,12 +10,15 @@ pub fn find_keywords(lexemes: &mut [Lexeme<'_>], text: &str) {
     for index in 0..lexemes.len() {
         let (before, rest) = lexemes.split_at(index);
         let in_model = || in_model(braces?, before.last()?.1, rest);
-        let is_lemma = braces.is_none_or(|open| open == 0)
-            && may_start_section(before, rest[0], text)
-            && starts_lemma(section, rest);
+        let is_at_top = braces.is_none_or(|open| open == 0);
+        let opening_claim = || {
+            let may_start = is_at_top && may_start_section(before, rest[0], text);
+            claim_keyword(section, rest).filter(|_| may_start)
+        };
         let token = anywhere(rest)
             .or_else(in_model)
-            .or(is_lemma.then_some(Lemma))
+            .or_else(opening_claim)
+            .or(is_modulo(section, before, rest).then_some(Modulo))
             .or(is_using(section, before, rest).then_some(Using))
             .unwrap_or(rest[0].1);
         if token.starts_section() {
@@ -53,12 +56,20 @@ fn anywhere(lexemes: &[Lexeme<'_>]) -> Option<Token<'static>> {
 /// Whether `rest` starts with a `using` between the head of a claim and a name.
 fn is_using(section: Option<Token<'_>>, before: &[Lexeme<'_>], rest: &[Lexeme<'_>]) -> bool {
     let follows_head = match section {
-        Some(Equal | Lemma) => matches!(before, [.., (_, Name(_) | Close, _)]),
+        Some(Equal | Lemma | Refines) => matches!(before, [.., (_, Name(_) | Close, _)]),
         // After a condition, it would be the name of the next invariant.
         Some(Invariant) => matches!(before, [.., (_, Name("of"), _), (_, Name(_), _)]),
         _ => false,
     };
     follows_head && matches!(rest, [(_, Name("using"), _), (_, Name(_), _), ..])
+}
+
+/// Whether `rest` starts with a `modulo` in the head of an equality. Two names cannot follow a third
+/// anywhere else in such a section.
+fn is_modulo(section: Option<Token<'_>>, before: &[Lexeme<'_>], rest: &[Lexeme<'_>]) -> bool {
+    section == Some(Equal)
+        && matches!(before, [.., (_, Name(_) | Close, _)])
+        && matches!(rest, [(_, Name("modulo"), _), (_, Name(word), _), ..] if *word != "using")
 }
 
 /// Whether `next` is the first on its line, after something that can end a declaration.
@@ -77,13 +88,26 @@ fn may_start_section(before: &[Lexeme<'_>], next: Lexeme<'_>, text: &str) -> boo
     }
 }
 
-/// Whether these start with the head of a lemma, which cannot be read as more of `section`.
-fn starts_lemma(section: Option<Token<'_>>, lexemes: &[Lexeme<'_>]) -> bool {
-    let [(_, Name("lemma"), _), (_, Name(name), _), rest @ ..] = lexemes else {
+/// The keyword, if these start with the head of a `lemma` or `refines` claim that cannot be read as
+/// more of `section`.
+fn claim_keyword(section: Option<Token<'_>>, lexemes: &[Lexeme<'_>]) -> Option<Token<'static>> {
+    let keyword = match lexemes[0].1 {
+        Name("lemma") => Lemma,
+        Name("refines") => Refines,
+        _ => return None,
+    };
+    is_head_of_claim(section, &lexemes[1..]).then_some(keyword)
+}
+
+fn is_head_of_claim(section: Option<Token<'_>>, lexemes: &[Lexeme<'_>]) -> bool {
+    let [(_, Name(name), _), rest @ ..] = lexemes else {
         return false;
     };
-    // An equality that is called `lemma` may use others.
-    if section == Some(Equal) && *name == "using" && matches!(rest, [(_, Name(_), _), ..]) {
+    // A claim that is called `lemma` or `refines` may use others.
+    if matches!(section, Some(Equal | Refines))
+        && *name == "using"
+        && matches!(rest, [(_, Name(_), _), ..])
+    {
         return false;
     }
     let mut tokens = rest.iter().map(|lexeme| lexeme.1).peekable();

@@ -146,7 +146,9 @@ pub enum Token<'text> {
     Link,
     Keep,
     Using,
+    Modulo,
     Lemma,
+    Refines,
     Include,
     Do,
     /// A name before `:=`, which tells another assignment from another transition.
@@ -179,6 +181,7 @@ impl Token<'_> {
                 | Equal
                 | Query
                 | Lemma
+                | Refines
                 | Include
                 | Atomic
                 | Coupled

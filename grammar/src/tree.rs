@@ -1,5 +1,6 @@
 //! The syntax tree, which the parser builds and the printers take.
 
+use tmcrl_base::Equivalence;
 pub use tmcrl_base::operator::{Binary, Merge, Relation};
 use tmcrl_base::source::{Diagnostic, Span, Spanned, limits};
 
@@ -110,7 +111,14 @@ pub enum ClaimKind {
     },
     Equal {
         formals: Vec<Binding>,
+        modulo: Equivalence,
         equations: Vec<(Process, Process)>,
+        when: Option<Expr>,
+    },
+    /// Every timed trace of the first side is one of the second.
+    Refines {
+        formals: Vec<Binding>,
+        sides: Box<[Process; 2]>,
         when: Option<Expr>,
     },
     /// A fact about data.
@@ -371,5 +379,14 @@ pub(super) fn quantifier(found: &Name) -> Result<Runs, Diagnostic> {
         Runs::All
     } else {
         Runs::Some
+    })
+}
+
+pub(super) fn equivalence(found: &Name) -> Result<Equivalence, Diagnostic> {
+    expect_word(found, &["branching", "strong"])?;
+    Ok(if found.value == "strong" {
+        Equivalence::Strong
+    } else {
+        Equivalence::RootedBranching
     })
 }

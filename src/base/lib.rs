@@ -3,6 +3,7 @@
 
 mod budget;
 mod components;
+mod equivalence;
 pub mod number;
 pub mod operator;
 pub mod source;
@@ -11,5 +12,6 @@ mod verdict;
 
 pub use budget::{Budget, Exhaustion};
 pub use components::components;
+pub use equivalence::Equivalence;
 pub use table::{Table, TableIndex};
 pub use verdict::Verdict;

@@ -50,6 +50,7 @@ fn compare(left: Process, right: Process) -> Verdict {
         lemmas: Vec::new(),
         kind: ClaimKind::Equal {
             formals: Vec::new(),
+            modulo: tmcrl_base::Equivalence::Strong,
             equations: vec![[left, right]],
             when: None,
         },

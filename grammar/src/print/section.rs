@@ -1,5 +1,7 @@
 //! Whole specifications.
 
+use tmcrl_base::Equivalence;
+
 use super::data::{Precedence, application, breakable, expr, nested};
 use super::process::{bindings, names, summands, term};
 use super::{Doc, WIDTH, fill, render, text};
@@ -132,6 +134,7 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
                 Some(ClaimKind::Invariant { .. }) => "invariant",
                 Some(ClaimKind::Equal { .. }) => "equal",
                 Some(ClaimKind::Lemma { .. }) => "lemma",
+                Some(ClaimKind::Refines { .. }) => "refines",
                 _ => "query",
             };
             (keyword, each(claims, claim))
@@ -192,6 +195,13 @@ fn equation(equation: &Equation, dialect: Dialect) -> Doc {
 
 fn claim(Claim { name, lemmas, kind }: &Claim) -> Doc {
     let runs = |runs: &Runs| if matches!(runs, Runs::All) { 'A' } else { 'E' };
+    let side = |process| term(process, Dialect::Tmcrl);
+    let related =
+        |p, sign: &'static str, q| side(p).append(Doc::line().append(sign).append(side(q)).group());
+    let provided = |when: &Option<Expr>| {
+        when.as_ref()
+            .map(|when| Doc::line().append("when ").append(condition(when)).group())
+    };
     let (head, body) = match kind {
         ClaimKind::Invariant {
             process,
@@ -204,19 +214,22 @@ fn claim(Claim { name, lemmas, kind }: &Claim) -> Doc {
             formals,
             equations,
             when,
+            ..
         } => {
-            let term = |process| term(process, Dialect::Tmcrl);
-            let sides = equations
-                .iter()
-                .map(|(p, q)| term(p).append(Doc::line().append("= ").append(term(q)).group()));
-            let when = when
-                .as_ref()
-                .map(|when| Doc::line().append("when ").append(condition(when)).group());
+            let sides = equations.iter().map(|(p, q)| related(p, "= ", q));
             (
                 application(&name.value, bindings(formals)),
-                Doc::intersperse(sides, text(",").append(Doc::line())).append(when),
+                Doc::intersperse(sides, text(",").append(Doc::line())).append(provided(when)),
             )
         }
+        ClaimKind::Refines {
+            formals,
+            sides,
+            when,
+        } => (
+            application(&name.value, bindings(formals)),
+            related(&sides[0], "<= ", &sides[1]).append(provided(when)),
+        ),
         ClaimKind::Lemma { formals, fact } => {
             (application(&name.value, bindings(formals)), condition(fact))
         }
@@ -232,7 +245,10 @@ fn claim(Claim { name, lemmas, kind }: &Claim) -> Doc {
         ),
     };
     let using = (!lemmas.is_empty()).then(|| text(format!(" using {}", names(lemmas, ", "))));
+    let is_branching =
+        matches!(kind, ClaimKind::Equal { modulo, .. } if *modulo != Equivalence::Strong);
     head.append(using)
+        .append(is_branching.then_some(" modulo branching"))
         .append(":")
         .append(Doc::line().append(body).group())
 }

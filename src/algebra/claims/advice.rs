@@ -33,7 +33,7 @@ fn stronger(
             let sides = equations.get(equation.unwrap_or(1) - 1)?;
             sides.iter().map(callee).collect::<Option<_>>()?
         }
-        ClaimKind::Lemma { .. } | ClaimKind::Query(_) => return None,
+        ClaimKind::Refines { .. } | ClaimKind::Lemma { .. } | ClaimKind::Query(_) => return None,
     };
 
     let mut condition = obligation.at_start.clone()?;

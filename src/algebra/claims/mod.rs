@@ -52,6 +52,8 @@ pub struct Proofs<'a> {
     budget: &'a Budget,
     /// By the position of the claim.
     decided: FxHashMap<usize, Result<Rc<Decided>, Error>>,
+    /// Whether each claim holds that a search has decided, in place of a proof.
+    searched: FxHashMap<usize, bool>,
 }
 
 /// Decides a claim, and first its lemmas.
@@ -66,19 +68,26 @@ impl<'a> Proofs<'a> {
             are_obligations_wanted,
             budget,
             decided: FxHashMap::default(),
+            searched: FxHashMap::default(),
         }
     }
 
     /// The verdict on the claim at this position, which is no query.
     pub fn decide(&mut self, position: usize) -> Result<Rc<Decided>, Error> {
         for needed in self.spec.with_its_lemmas(position) {
-            if !self.decided.contains_key(&needed) {
+            let is_searched_lemma = needed != position && self.searched.contains_key(&needed);
+            if !is_searched_lemma && !self.decided.contains_key(&needed) {
                 let outcome = self.decide_after_its_lemmas(&self.spec.claims[needed]);
                 self.budget.poll()?;
                 self.decided.insert(needed, outcome.map(Rc::new));
             }
         }
         self.decided[&position].clone()
+    }
+
+    /// Notes what a search has found of the claim at this position, for the claims that use it.
+    pub fn accept_search(&mut self, position: usize, holds: bool) {
+        self.searched.insert(position, holds);
     }
 
     /// Those that are proved among the claims at these positions and all that they come to use.
@@ -108,14 +117,13 @@ impl<'a> Proofs<'a> {
         let mut proved = Vec::new();
         for &position in positions {
             let claim = &self.spec.claims[position];
-            let state = match self.decide(position) {
-                Ok(decided) if decided.verdict.holds() => {
+            let state = match self.holds(position)? {
+                Some(true) => {
                     proved.push(claim);
                     continue;
                 }
-                Ok(decided) if matches!(decided.verdict, Verdict::Fails(_)) => "fails",
-                Err(exhausted @ Error::Exhausted(_)) => return Err(exhausted),
-                _ => "is not proved",
+                Some(false) => "fails",
+                None => "is not proved",
             };
             let message = format!("the lemma `{}` {state}, so it is not used", claim.name);
             warnings.push(
@@ -124,6 +132,23 @@ impl<'a> Proofs<'a> {
             );
         }
         Ok(proved)
+    }
+
+    /// `None` if that is unknown.
+    fn holds(&mut self, position: usize) -> Result<Option<bool>, Error> {
+        if let Some(&holds) = self.searched.get(&position) {
+            return Ok(Some(holds));
+        }
+        match self
+            .decide(position)
+            .as_deref()
+            .map(|decided| &decided.verdict)
+        {
+            Ok(Verdict::Holds(_)) => Ok(Some(true)),
+            Ok(Verdict::Fails(_)) => Ok(Some(false)),
+            Err(exhausted @ Error::Exhausted(_)) => Err(exhausted.clone()),
+            _ => Ok(None),
+        }
     }
 
     /// The claims after its `using` that hold. An invariant is proved anew where it is used, so it
@@ -185,6 +210,7 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<V
     }
     let mut outcome = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
+        ClaimKind::Refines { .. } => Ok(Verdict::Unknown(Reason::OutOfEffort.into())),
         ClaimKind::Equal {
             formals,
             equations,

@@ -10,7 +10,9 @@ use crate::effort::MAX_VACUITY_CASES;
 pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
     let mut scope = Scope::default();
     let (formals, condition) = match &claim.kind {
-        ClaimKind::Equal { formals, when, .. } => (formals, when.as_ref()?),
+        ClaimKind::Equal { formals, when, .. } | ClaimKind::Refines { formals, when, .. } => {
+            (formals, when.as_ref()?)
+        }
         ClaimKind::Invariant {
             process,
             now,

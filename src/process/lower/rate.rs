@@ -74,6 +74,11 @@ impl<'a> Focus<'a> {
                 exprs: Vec::from_iter(when),
                 arguments: Vec::new(),
             },
+            ClaimKind::Refines { sides, when, .. } => Self {
+                processes: Vec::from_iter(sides.iter()),
+                exprs: Vec::from_iter(when),
+                arguments: Vec::new(),
+            },
             ClaimKind::Lemma { fact, .. } => Self {
                 exprs: vec![fact],
                 ..Self::default()

@@ -7,6 +7,7 @@ mod process;
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
+use tmcrl_base::Equivalence;
 use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
 
@@ -223,7 +224,14 @@ pub enum ClaimKind {
     },
     Equal {
         formals: Vec<LocalId>,
+        modulo: Equivalence,
         equations: Vec<[Process; 2]>,
+        when: Option<Expr>,
+    },
+    /// Every timed trace of the first side is one of the second, with `tau` hidden.
+    Refines {
+        formals: Vec<LocalId>,
+        sides: Box<[Process; 2]>,
         when: Option<Expr>,
     },
     /// A fact about data.

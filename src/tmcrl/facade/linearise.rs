@@ -2,6 +2,7 @@
 
 use tmcrl_algebra::{Proofs, Refusal, Request, linearise};
 use tmcrl_base::Budget;
+use tmcrl_base::Equivalence;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach;
 use tmcrl_front::equations::write::document::Block;
@@ -205,9 +206,16 @@ impl LineariseOptions {
                 "the expansion pair by pair takes the system as it is written, and uses no lemma";
             return Err(Diagnostic::error(None, message));
         }
-        let is_equality =
-            |claim: &tmcrl_process::Claim| matches!(claim.kind, ClaimKind::Equal { .. });
-        let position = |name: &String| subject.claim("`equal` claim", name, is_equality);
+        let is_equality = |claim: &tmcrl_process::Claim| {
+            matches!(
+                claim.kind,
+                ClaimKind::Equal {
+                    modulo: Equivalence::Strong,
+                    ..
+                }
+            )
+        };
+        let position = |name: &String| subject.claim("strong `equal` claim", name, is_equality);
         self.lemmas.iter().map(position).collect()
     }
 

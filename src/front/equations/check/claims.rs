@@ -1,10 +1,10 @@
-//! Checks `equal`, `invariant`, `lemma` and `query` claims, whose names share one namespace.
+//! Checks `equal`, `refines`, `invariant`, `lemma` and `query` claims, whose names share one namespace.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use tmcrl_base::components;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_base::{Equivalence, components};
 use tmcrl_process::{Claim, ClaimKind, Local, ProcessId, Sort};
 use tmcrl_syntax::{self as syntax, Name, Section};
 
@@ -18,21 +18,37 @@ struct Use<'a> {
     name: &'a Name,
 }
 
-/// A fact about data rests on no process, and equal processes need not have equal parameters.
+/// A fact about data rests on no process, and equal processes need not have equal parameters. A part
+/// with fewer traces may idle longer or terminate elsewhere, and so give the whole more.
 fn can_use(user: &syntax::ClaimKind, used: &syntax::ClaimKind) -> bool {
     use syntax::ClaimKind::*;
     match used {
         Lemma { .. } => true,
         Invariant { .. } => !matches!(user, Lemma { .. }),
-        Equal { .. } => matches!(user, Equal { .. }),
-        Query(_) => false,
+        Equal {
+            modulo: Equivalence::Strong,
+            ..
+        } => matches!(user, Equal { .. } | Refines { .. }),
+        Equal { .. } => matches!(
+            user,
+            Equal {
+                modulo: Equivalence::RootedBranching,
+                ..
+            } | Refines { .. }
+        ),
+        Refines { .. } | Query(_) => false,
     }
 }
 
 fn kind_of(claim: &syntax::ClaimKind) -> &'static str {
     match claim {
         syntax::ClaimKind::Invariant { .. } => "an invariant",
-        syntax::ClaimKind::Equal { .. } => "an `equal` claim",
+        syntax::ClaimKind::Equal {
+            modulo: Equivalence::Strong,
+            ..
+        } => "an `equal` claim",
+        syntax::ClaimKind::Equal { .. } => "an equality modulo branching",
+        syntax::ClaimKind::Refines { .. } => "a `refines` claim",
         syntax::ClaimKind::Lemma { .. } => "a `lemma`",
         syntax::ClaimKind::Query(_) => "a query",
     }
@@ -138,14 +154,28 @@ impl Checker {
                 let fact = self.within(&formals, |checker| checker.expect(fact, Sort::Bool));
                 ClaimKind::Lemma { formals, fact }
             }
+            syntax::ClaimKind::Refines {
+                formals,
+                sides,
+                when,
+            } => {
+                let formals = self.bind(formals, Self::sort);
+                self.within(&formals.clone(), |checker| ClaimKind::Refines {
+                    formals,
+                    sides: Box::new(sides.each_ref().map(|side| checker.process(side))),
+                    when: when.as_ref().map(|when| checker.expect(when, Sort::Bool)),
+                })
+            }
             syntax::ClaimKind::Equal {
                 formals,
+                modulo,
                 equations,
                 when,
             } => {
                 let formals = self.bind(formals, Self::sort);
                 self.within(&formals.clone(), |checker| ClaimKind::Equal {
                     formals,
+                    modulo: *modulo,
                     equations: equations
                         .iter()
                         .map(|(p, q)| [checker.process(p), checker.process(q)])

@@ -9,6 +9,7 @@ mod declarations;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::Equivalence;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span};
 use tmcrl_syntax::{
     ActionDeclaration, Claim, ClaimKind, Name, Process, ProcessKind, Section, name,
@@ -97,6 +98,7 @@ pub fn join(operands: [JoinOperand<'_>; 2], hidden: &[String]) -> Result<Joined,
         lemmas: Vec::new(),
         kind: ClaimKind::Equal {
             formals: Vec::new(),
+            modulo: Equivalence::Strong,
             equations: vec![sides],
             when: None,
         },

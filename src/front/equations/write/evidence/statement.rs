@@ -1,6 +1,7 @@
 //! What a claim says, to stand above its proof.
 
-use tmcrl_syntax::{Binding, ClaimKind, Expr, Section};
+use tmcrl_base::Equivalence;
+use tmcrl_syntax::{Binding, ClaimKind, Expr, Process, Section};
 
 use crate::equations::write::document::{Block, Content, Prose, Row};
 use crate::prose;
@@ -15,8 +16,19 @@ pub fn statement(sections: &[Section], name: &str) -> Vec<Block> {
         .find(|claim| claim.name.value == name)
         .map(|claim| &claim.kind)
     {
+        Some(ClaimKind::Refines {
+            formals,
+            sides,
+            when,
+        }) => {
+            let opening = quantified(formals, when.as_ref())
+                .then(" every timed trace of the first of these processes is one of the second:");
+            let row = |side: &Process| Row::new("", Content::Processes(vec![side.clone()]));
+            (opening, Block::Rows(sides.iter().map(row).collect()))
+        }
         Some(ClaimKind::Equal {
             formals,
+            modulo,
             equations,
             when,
         }) => {
@@ -27,7 +39,15 @@ pub fn statement(sections: &[Section], name: &str) -> Vec<Block> {
                 )
             };
             let rows = equations.iter().map(equation).collect();
-            (quantified(formals, when.as_ref()), Block::Rows(rows))
+            let manner = match modulo {
+                Equivalence::Strong => "",
+                Equivalence::RootedBranching => " modulo rooted timed branching bisimilarity",
+                Equivalence::Branching => " modulo timed branching bisimilarity",
+            };
+            (
+                quantified(formals, when.as_ref()).then(manner),
+                Block::Rows(rows),
+            )
         }
         Some(ClaimKind::Lemma { formals, fact }) => {
             (quantified(formals, None), Block::display(fact.clone()))

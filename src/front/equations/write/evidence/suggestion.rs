@@ -1,5 +1,6 @@
 //! Claims that a user can paste into the specification, to close one that is open.
 
+use tmcrl_base::Equivalence;
 use tmcrl_process::evidence;
 use tmcrl_process::linear::Generated;
 use tmcrl_process::{ProcessId, Theory};
@@ -89,6 +90,7 @@ fn stronger(
     let kind = match calls {
         [left, right] => ClaimKind::Equal {
             formals,
+            modulo: Equivalence::Strong,
             equations: vec![(call(left), call(right))],
             when: Some(quoter.term(condition)),
         },
