@@ -49,7 +49,17 @@ impl Requested {
         times: Times,
         faults: Faults,
     ) -> Result<Self, Error> {
-        Self::new(theory, request, &[], times, faults)
+        Self::new(theory, request, None, &[], times, faults)
+    }
+
+    /// A process without free variables, in place of `init` if it is given.
+    pub fn closed(
+        theory: &Rc<Theory>,
+        process: Option<&Process>,
+        times: Times,
+        faults: Faults,
+    ) -> Result<Self, Error> {
+        Self::new(theory, &Request::default(), process, &[], times, faults)
     }
 
     /// With the `others` watched as well, but not assumed.
@@ -58,12 +68,13 @@ impl Requested {
         request: &Request<'_>,
         others: &[&Claim],
     ) -> Result<Self, Error> {
-        Self::new(theory, request, others, Times::Kept, Faults::Ignored)
+        Self::new(theory, request, None, others, Times::Kept, Faults::Ignored)
     }
 
     fn new(
         theory: &Rc<Theory>,
         request: &Request<'_>,
+        closed: Option<&Process>,
         others: &[&Claim],
         times: Times,
         faults: Faults,
@@ -71,7 +82,7 @@ impl Requested {
         let spec = &theory.spec;
         let process = match request.process {
             Some(id) => &open_call(spec, id),
-            None => spec.init.as_ref().ok_or_else(|| no_init(spec))?,
+            None => closed.or(spec.init.as_ref()).ok_or_else(|| no_init(spec))?,
         };
         // Loading checks a classic specification's recursion only as far as `init` goes.
         if request.process.is_some() {

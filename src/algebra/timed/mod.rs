@@ -37,7 +37,7 @@ use super::lower::{Faults, Times};
 use crate::lineariser::Sharing;
 use crate::records::Records;
 use crate::reduce::{Purpose, reduce};
-use crate::request::{Request, Requested};
+use crate::request::Requested;
 use system::System;
 
 pub use reachable::{Explorer, reachable_states};
@@ -57,16 +57,48 @@ impl Translation {
         observed: &[Observed],
         structure: Structure,
     ) -> Result<Self, Error> {
-        let route = |sharing| Route {
-            observed,
-            structure,
-            sharing,
-            times: Times::Kept,
+        Self::by_best_route(theory, |sharing| {
+            let route = Route {
+                root: None,
+                timing: timing_of_init(&theory.spec),
+                observed,
+                structure,
+                sharing,
+                times: Times::Kept,
+            };
+            route.system(theory)
+        })
+    }
+
+    /// Of the two sides of a claim without variables. If one is timed, so are both.
+    pub fn of_sides(theory: &Rc<Theory>, sides: &[Process; 2]) -> Result<[Self; 2], Error> {
+        sides.iter().for_each(|side| theory.note_sums_of(side));
+        let timing = timing_of(&theory.spec, sides);
+        let of_side = |side| {
+            Self::by_best_route(theory, |sharing| {
+                let route = Route {
+                    root: Some(side),
+                    timing,
+                    observed: &[],
+                    structure: Structure::Components,
+                    sharing,
+                    times: Times::Kept,
+                };
+                route.system(theory)
+            })
         };
+        Ok([of_side(&sides[0])?, of_side(&sides[1])?])
+    }
+
+    /// Parameters are shared by name, unless one of them is then a stamp only some of the time.
+    fn by_best_route(
+        theory: &Rc<Theory>,
+        system: impl Fn(Sharing) -> Result<System, Error>,
+    ) -> Result<Self, Error> {
         let translate = || {
-            let shared = Self::with_clocks(theory, route(Sharing::ByName).system(theory)?)?;
+            let shared = Self::with_clocks(theory, system(Sharing::ByName)?)?;
             if shared.system.stores_absolute_time()
-                && let Ok(system) = route(Sharing::ExceptReals).system(theory)
+                && let Ok(system) = system(Sharing::ExceptReals)
                 && let Ok(apart) = Self::with_clocks(theory, system)
                 && !apart.system.stores_absolute_time()
             {
@@ -107,8 +139,12 @@ impl Translation {
     }
 }
 
-/// One way to take `init` through the pipeline.
+/// One way to take a process through the pipeline.
 struct Route<'a> {
+    /// In place of `init`.
+    root: Option<&'a Process>,
+    /// Of the process as it is written.
+    timing: Timing,
     observed: &'a [Observed],
     structure: Structure,
     sharing: Sharing,
@@ -117,11 +153,10 @@ struct Route<'a> {
 
 impl Route<'_> {
     fn system(&self, theory: &Rc<Theory>) -> Result<System, Error> {
-        let mut requested =
-            Requested::lowered(theory, &Request::default(), self.times, Faults::Marked)?;
+        let mut requested = Requested::closed(theory, self.root, self.times, Faults::Marked)?;
         let is_kept = self.times == Times::Kept;
         let mut timing = if is_kept {
-            timing_of_init(&theory.spec)
+            self.timing
         } else {
             Timing::Untimed
         };
@@ -191,6 +226,11 @@ impl Route<'_> {
 
 /// A specification is timed if `init` can reach an `@` or a `<<`.
 pub(super) fn timing_of_init(spec: &Spec) -> Timing {
+    timing_of(spec, spec.init.as_slice())
+}
+
+/// Timed if one of the `roots` can reach an `@` or a `<<`.
+pub(super) fn timing_of(spec: &Spec, roots: &[Process]) -> Timing {
     fn has_time(
         process: &Process,
         recursion: &Recursion,
@@ -209,13 +249,17 @@ pub(super) fn timing_of_init(spec: &Spec) -> Timing {
     }
     let recursion = Recursion::of(spec);
     let mut called = IndexSet::new();
-    let mut pending = spec.init.as_ref();
+    if roots
+        .iter()
+        .any(|root| has_time(root, &recursion, &mut called))
+    {
+        return Timing::Timed;
+    }
     let mut next = 0;
-    while let Some(process) = pending {
-        if has_time(process, &recursion, &mut called) {
+    while let Some(&id) = called.get_index(next) {
+        if has_time(&spec.processes[id].body, &recursion, &mut called) {
             return Timing::Timed;
         }
-        pending = called.get_index(next).map(|&id| &spec.processes[id].body);
         next += 1;
     }
     Timing::Untimed

@@ -12,7 +12,7 @@ use tmcrl_process::linear::{Component, Parameter, Structure};
 use tmcrl_term::logic::Var;
 
 use super::system::System;
-use super::{Route, Translation, stamps, sums};
+use super::{Route, Translation, stamps, sums, timing_of_init};
 use crate::error::{Error, unless_exhausted};
 use crate::lineariser::Sharing;
 use crate::lower::Times;
@@ -25,6 +25,8 @@ impl Translation {
         structure: Structure,
     ) -> Result<Self, Error> {
         let route = |times| Route {
+            root: None,
+            timing: timing_of_init(&theory.spec),
             observed,
             structure,
             sharing: Sharing::ExceptReals,

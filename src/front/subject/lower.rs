@@ -6,7 +6,7 @@ use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Observed};
 use tmcrl_process::linear::Structure;
-use tmcrl_process::{Theory, invariant};
+use tmcrl_process::{Process, Theory, invariant};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::{Formalism, Losses, Subject, no_real_time};
@@ -18,11 +18,14 @@ pub type Translated = Rc<dyn Fn() -> Result<Model, Vec<Diagnostic>>>;
 
 type Translate = fn(&Rc<Theory>, &[Observed], Structure) -> Result<Translated, Vec<Diagnostic>>;
 
+type TranslateSides = fn(&Rc<Theory>, &[Process; 2]) -> Result<[Translated; 2], Vec<Diagnostic>>;
+
 /// What lowering needs of the process algebra. Neither member depends on the other, so whoever loads
 /// a system supplies these.
 pub struct Algebra {
     pub timed: Translate,
     pub untimed: Translate,
+    pub sides: TranslateSides,
     pub invariant_of: fn(&Prover, &invariant::System) -> Term,
 }
 
@@ -57,6 +60,17 @@ impl Subject {
     ) -> Result<System, Vec<Diagnostic>> {
         let translated = self.translated(theory, observed, variant, Structure::Components)?;
         self.for_search(theory, translated.as_ref(), variant)
+    }
+
+    /// The two sides of a claim without variables, each in place of `init`. If one is timed, so are both.
+    pub fn sides(
+        &self,
+        theory: &Rc<Theory>,
+        sides: &[Process; 2],
+    ) -> Result<[System; 2], Vec<Diagnostic>> {
+        let [left, right] = (self.algebra.sides)(theory, sides)?;
+        let system = |translated| self.for_search(theory, Some(translated), &Variant::default());
+        Ok([system(&left)?, system(&right)?])
     }
 
     pub(super) fn for_search(

@@ -89,7 +89,9 @@ impl DataTypes {
             parameters: Table::default(),
         };
         loader.declare_functions();
-        loader.note_summed_sorts();
+        if let Some(init) = &spec.init {
+            note_summed_sorts(spec, init, signature.sort, &loader.rewriter);
+        }
         if !spec.rules.is_empty() {
             loader.define_abbreviations();
             loader.define_functions();
@@ -133,21 +135,6 @@ impl Loader<'_> {
             .binary_search(&id)
             .ok()?;
         Some(Term::constant(&enumeration, u32::try_from(index).ok()?))
-    }
-
-    fn note_summed_sorts(&self) {
-        let spec = self.spec;
-        let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init));
-        for process in reached.map(|id| &spec.processes[id].body).chain(&spec.init) {
-            process.visit(&mut |part| {
-                if let spec::ProcessKind::Sum(locals, _) = &part.kind {
-                    for &local in locals {
-                        self.rewriter
-                            .note_sum_over((self.signature.sort)(spec.locals[local].sort));
-                    }
-                }
-            });
-        }
     }
 
     fn is_equality(&self, function: &spec::Function) -> bool {
@@ -353,5 +340,27 @@ impl Loader<'_> {
             ExprKind::Ln => BuiltIn::Ln,
         };
         Template::built_in(operation, parts)
+    }
+}
+
+/// Tells the rewriter which sorts the sums that `root` reaches range over.
+pub fn note_summed_sorts(
+    spec: &Spec,
+    root: &spec::Process,
+    sort: &dyn Fn(spec::Sort) -> Sort,
+    rewriter: &Rewriter,
+) {
+    let bodies = spec
+        .reachable_from(root)
+        .into_iter()
+        .map(|id| &spec.processes[id].body);
+    for process in bodies.chain([root]) {
+        process.visit(&mut |part| {
+            if let spec::ProcessKind::Sum(locals, _) = &part.kind {
+                for &local in locals {
+                    rewriter.note_sum_over(sort(spec.locals[local].sort));
+                }
+            }
+        });
     }
 }

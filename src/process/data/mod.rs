@@ -13,7 +13,7 @@ use tmcrl_term::logic::{Function, Sort, Term};
 use tmcrl_term::rewriter::{DataFault, Declaration, FaultKind, FunctionKind, Rewriter};
 
 pub use finite::finite_sorts;
-pub use load::{Signature, signs_of};
+pub use load::{Signature, note_summed_sorts, signs_of};
 
 use crate::{FunctionId, Spec};
 

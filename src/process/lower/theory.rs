@@ -17,7 +17,7 @@ use super::Scope;
 use super::data::Abbreviation;
 use super::profiles::FaultProfiles;
 use super::rate::Focus;
-use crate::data::{DataTypes, Signature, finite_sorts};
+use crate::data::{DataTypes, Signature, finite_sorts, note_summed_sorts};
 use crate::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
 
 /// Gives the data terms of one specification their meaning, and decides what it can about them.
@@ -231,6 +231,11 @@ impl Theory {
 
     pub fn sort(&self, sort: spec::Sort) -> Sort {
         sort_among(&self.sorts, sort)
+    }
+
+    /// Prepares for a search of `root` in place of `init`.
+    pub fn note_sums_of(&self, root: &spec::Process) {
+        note_summed_sorts(&self.spec, root, &|sort| self.sort(sort), self.rewriter());
     }
 
     pub fn rewriter(&self) -> &Rewriter {

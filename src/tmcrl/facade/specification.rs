@@ -22,19 +22,24 @@ use super::{Error, Message, on_deep_stack};
 /// The front ends lower process equations through these.
 static ALGEBRA: Algebra = Algebra {
     timed: |theory, observed, structure| {
-        translated(Translation::timed(theory, observed, structure))
+        Translation::timed(theory, observed, structure)
+            .map(translated)
+            .map_err(diagnostics_of)
     },
     untimed: |theory, observed, structure| {
-        translated(Translation::untimed(theory, observed, structure))
+        Translation::untimed(theory, observed, structure)
+            .map(translated)
+            .map_err(diagnostics_of)
+    },
+    sides: |theory, sides| {
+        let both = Translation::of_sides(theory, sides).map_err(diagnostics_of)?;
+        Ok(both.map(translated))
     },
     invariant_of: tmcrl_algebra::invariant_of,
 };
 
-fn translated(
-    translation: Result<Translation, tmcrl_algebra::Error>,
-) -> Result<Translated, Vec<Diagnostic>> {
-    let translation = translation.map_err(diagnostics_of)?;
-    Ok(Rc::new(move || translation.model().map_err(diagnostics_of)))
+fn translated(translation: Translation) -> Translated {
+    Rc::new(move || translation.model().map_err(diagnostics_of))
 }
 
 /// A language in which a system is written.

@@ -92,6 +92,7 @@ static COUNTING: Algebra = Algebra {
         Ok(Rc::new(move || Ok(translation.model().unwrap())))
     },
     untimed: |_, _, _| unreachable!(),
+    sides: |_, _| unreachable!(),
     invariant_of: tmcrl_algebra::invariant_of,
 };
 
