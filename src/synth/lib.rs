@@ -5,7 +5,7 @@ mod condition;
 pub mod controller;
 mod effort;
 pub mod guards;
-mod labelling;
+pub mod labelling;
 pub mod params;
 pub mod questions;
 pub mod supervisor;
