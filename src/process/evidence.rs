@@ -56,6 +56,8 @@ pub enum Method {
     /// A set of states that holds the start and that no step leaves: an inductive invariant of
     /// one process, or a bisimulation between two.
     Induction(Box<LinearClaim>, Vec<Region>),
+    /// A branching bisimulation between two processes.
+    ConesAndFoci(Box<LinearClaim>, Box<ConesAndFoci>),
     /// A fact about data that later proofs rest on.
     Lemma(Lemma),
     /// A fact about all values of these variables follows by rewriting, cases and those lemmas.
@@ -86,6 +88,31 @@ pub struct Transition {
     pub target: Option<usize>,
 }
 
+#[derive(Clone)]
+pub struct ConesAndFoci {
+    /// The side with fewer `tau`s, to which the other is mapped. 0 for the left.
+    pub service: usize,
+    pub is_timed: bool,
+    /// The related states. A transition with one summand is a `tau` that is answered by nothing.
+    pub regions: Vec<Region>,
+    /// The positions of those from which steps match strongly.
+    pub roots: Vec<usize>,
+    pub cones: Vec<Cone>,
+    /// Of the related states, those that meet one of these answer every step without a `tau`.
+    pub foci: Vec<Term>,
+    /// What the `tau`s on a cycle count down.
+    pub measures: Vec<Term>,
+}
+
+/// The related states that are mapped to one state of the service.
+#[derive(Clone)]
+pub struct Cone {
+    /// It tells them from the other related states.
+    pub condition: Term,
+    /// The service's parameters. One that the relation leaves open stands for itself.
+    pub image: Vec<Term>,
+}
+
 /// A run, with values, on which a claim fails.
 #[derive(Clone)]
 pub struct Witness {
@@ -104,6 +131,8 @@ pub struct Witness {
 pub struct TimedAction {
     pub time: Term,
     pub label: Label,
+    /// The one side that takes it, if it is a `tau` that the other does not join in.
+    pub only: Option<usize>,
 }
 
 /// What is wrong at the end of a witness's trace.
@@ -119,6 +148,9 @@ pub enum Failure {
         side: usize,
         time: Term,
         ability: Ability,
+        inability: Inability,
+        /// A time until which both sides idle after the trace, where that may cost one a choice.
+        wait: Option<Term>,
         /// The trace can lead to other states too.
         is_branching: bool,
     },
@@ -127,10 +159,24 @@ pub enum Failure {
 #[derive(Clone)]
 pub enum Ability {
     Idle,
+    /// It has terminated.
+    Terminate,
     Act(Label),
     ActAndTerminate(Label),
     /// The other side may have the action, but terminate with it.
     ActAndContinue(Label),
+}
+
+/// In what sense the other side cannot do the same. Each says less than the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Inability {
+    Outright,
+    /// Nor after any of its `tau`s.
+    EvenSilently,
+    /// Its `tau`s may lead to such a state, but only through one that differs from the other side's.
+    InRelatedStates,
+    /// Not without `tau`s, which answer no first step.
+    AtRoot,
 }
 
 /// Why a claim is neither proved nor refuted.
@@ -192,6 +238,10 @@ pub enum Goal {
     MatchIdling {
         side: usize,
     },
+    /// The other side terminates, as this one has.
+    MatchTermination {
+        side: usize,
+    },
     /// The other side matches this one's action.
     MatchAction {
         side: usize,
@@ -237,7 +287,7 @@ pub enum Suggestion {
 impl Ability {
     pub fn label(&self) -> Option<&Label> {
         match self {
-            Self::Idle => None,
+            Self::Idle | Self::Terminate => None,
             Self::Act(label) | Self::ActAndTerminate(label) | Self::ActAndContinue(label) => {
                 Some(label)
             }

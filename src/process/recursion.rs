@@ -70,7 +70,8 @@ impl Recursion {
         recursion
     }
 
-    fn may_terminate(&self, process: &Process) -> bool {
+    /// False only if it certainly never terminates.
+    pub fn may_terminate(&self, process: &Process) -> bool {
         let mut parts = process.parts().iter().map(|part| self.may_terminate(part));
         match &process.kind {
             ProcessKind::Delta => false,

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 use tmcrl_front::equations::write::document::{Block, Content, Prose, Row, Step};
-use tmcrl_front::equations::write::{Open, ProofStep, Verdict, Witness};
+use tmcrl_front::equations::write::{Open, ProofStep, Verdict, Witness, WitnessStep};
 use tmcrl_syntax::print;
 
 use crate::document::{self, inline_text};
@@ -96,7 +96,11 @@ fn witness_text(
         let width = trace.iter().map(|step| step.time.len()).max().unwrap_or(0);
         text += "trace:\n";
         for step in trace {
-            text += &format!("  {:>width$}  {}\n", step.time, step.action);
+            let side = step
+                .only
+                .map(|side| format!("  {side} only"))
+                .unwrap_or_default();
+            text += &format!("  {:>width$}  {}{side}\n", step.time, step.action);
         }
     }
     if let Some(summand) = summand {
@@ -112,11 +116,7 @@ pub fn json(name: &str, verdict: &Verdict) -> Value {
         Verdict::Fails(witness) => {
             claim["reason"] = witness.reason.as_str().into();
             claim["values"] = object(&witness.values);
-            claim["trace"] = witness
-                .trace
-                .iter()
-                .map(|step| json!({ "time": step.time, "action": step.action }))
-                .collect();
+            claim["trace"] = witness.trace.iter().map(event_json).collect();
             if let Some(summand) = &witness.summand {
                 claim["summand"] = summand.as_str().into();
             }
@@ -133,6 +133,14 @@ pub fn json(name: &str, verdict: &Verdict) -> Value {
         }
     }
     claim
+}
+
+fn event_json(step: &WitnessStep) -> Value {
+    let mut event = json!({ "time": step.time, "action": step.action });
+    if let Some(side) = step.only {
+        event["only"] = side.into();
+    }
+    event
 }
 
 fn step_json(step: &ProofStep) -> Value {

@@ -1,12 +1,15 @@
 //! Follows the steps of a game from its start, breadth first and without generalising, until
 //! every successor has been seen before or an attack has no answer.
 
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
 use indexmap::IndexMap;
 use tmcrl_process::Theory;
-use tmcrl_process::invariant::{Cell, Key, Partition, Step};
+use tmcrl_process::invariant::{Cell, Key, Partition, Step, System};
 use tmcrl_term::logic::{Term, Var};
 
-use super::game::Game;
+use super::game::{Attack, Game};
 use super::play::{self, Play};
 use super::refine::Refinement;
 use crate::effort::{COMPARED_REGIONS, Extent, MAX_REPLAYS};
@@ -38,22 +41,17 @@ struct Search<'a> {
     extent: Extent,
 }
 
-pub fn explore(theory: &Theory, game: &Game, extent: Extent) -> Closure {
-    theory.prover.until(theory.prover.work() + extent.work, || {
-        follow(theory, game, extent)
-    })
+/// The states that a search has met.
+pub struct Reached {
+    pub states: Partition,
+    /// Whether no step leaves them.
+    pub is_closed: bool,
 }
 
-fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
+pub fn explore(theory: &Theory, game: &Game, extent: Extent) -> Closure {
     let prover = &theory.prover;
     let system = &game.system;
-    let mut search = Search {
-        theory,
-        control: control_parameters(system),
-        regions: Vec::new(),
-        seen: IndexMap::new(),
-        extent,
-    };
+    let mut search = Search::new(theory, control_parameters(system), extent);
     // What holds from time 0 holds from any later time, which is where successors meet it again.
     let mut start = system.start.clone();
     if !search.control.contains(system.now()) {
@@ -62,64 +60,101 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         start.vars.push(any_time);
     }
     let without_losses = Refinement::without_losses(theory, game);
-    let mut replays = 0;
-    let mut is_complete = search
-        .add_successors(
-            &Cell::before_start(&search.control, prover.rewriter()),
-            &start,
-            None,
-        )
-        .is_some();
-    let mut next = 0;
-    while let Some(Region { cell, .. }) = search.regions.get(next).filter(|_| !prover.is_overdue())
-    {
-        let cell = cell.clone();
-        for attack in game
-            .attacks
-            .iter()
-            .take_while(move |_| replays < MAX_REPLAYS)
+    let mut replays = 0..MAX_REPLAYS;
+    let losing_play = |search: &Search<'_>, region: usize| {
+        let cell = &search.regions[region].cell;
+        let is_unanswered = |attack: &&Attack| {
+            let threat = without_losses.threat(&cell.values, attack, 0);
+            !prover.refutes(&threat.and(&cell.facts))
+        };
+        let example = |condition: &Term, vars: &[Var]| prover.example(condition, vars);
+        let mut attacks = game.attacks.iter().filter(is_unanswered);
+        while !replays.is_empty()
+            && let Some(attack) = attacks.next()
         {
-            if !prover.refutes(
-                &without_losses
-                    .threat(&cell.values, attack, 0)
-                    .and(&cell.facts),
-            ) {
-                replays += 1;
-                let path = search.path_to(next);
-                let example = |condition: &Term, vars: &[Var]| prover.example(condition, vars);
-                if let Some(play) = play::along(&without_losses, &path, attack, example) {
-                    return Closure::Lost(play);
-                }
+            replays.next();
+            if let Some(play) =
+                play::along(&without_losses, &search.path_to(region), attack, example)
+            {
+                return ControlFlow::Break(play);
             }
         }
-        is_complete = is_complete
-            && system.steps.iter().enumerate().all(|(index, step)| {
-                search
-                    .add_successors(
-                        &cell,
-                        step,
-                        Some(Parent {
-                            region: next,
-                            step: index,
-                        }),
-                    )
-                    .is_some()
-            });
-        next += 1;
+        ControlFlow::Continue(())
+    };
+    match search.run(&start, &system.steps, losing_play) {
+        ControlFlow::Break(play) => Closure::Lost(play),
+        ControlFlow::Continue(true) => Closure::Closed(search.into_states()),
+        ControlFlow::Continue(false) => Closure::Open,
     }
-    if !is_complete || next < search.regions.len() {
-        return Closure::Open;
-    }
-    let cells = search.seen.into_iter().map(|(key, regions)| {
-        Cell::new(&search.control, key, Term::any(regions), prover.rewriter())
-    });
-    Closure::Closed(Partition {
-        cells: cells.collect(),
-        control: search.control,
-    })
 }
 
-impl Search<'_> {
+/// The states of `system` within `extent`, in a cell for each value of `control`.
+pub fn reach(theory: &Theory, system: &System, control: Vec<Var>, extent: Extent) -> Reached {
+    let mut search = Search::new(theory, control, extent);
+    let go_on = |_: &Search<'_>, _| ControlFlow::<Infallible>::Continue(());
+    let ControlFlow::Continue(is_closed) = search.run(&system.start, &system.steps, go_on);
+    Reached {
+        states: search.into_states(),
+        is_closed,
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(theory: &'a Theory, control: Vec<Var>, extent: Extent) -> Self {
+        Self {
+            theory,
+            control,
+            regions: Vec::new(),
+            seen: IndexMap::new(),
+            extent,
+        }
+    }
+
+    /// Shows `visit` each region before its steps are followed. Gives whether all steps were.
+    fn run<T>(
+        &mut self,
+        start: &Step,
+        steps: &[Step],
+        mut visit: impl FnMut(&Self, usize) -> ControlFlow<T>,
+    ) -> ControlFlow<T, bool> {
+        let prover = &self.theory.prover;
+        prover.until(prover.work() + self.extent.work, || {
+            let before_start = Cell::before_start(&self.control, prover.rewriter());
+            let mut is_complete = self.add_successors(&before_start, start, None).is_some();
+            let mut region = 0;
+            while region < self.regions.len() && !prover.is_overdue() {
+                visit(self, region)?;
+                let cell = self.regions[region].cell.clone();
+                let mut steps = steps.iter().enumerate();
+                is_complete = is_complete
+                    && steps.all(|(position, step)| {
+                        let parent = Parent {
+                            region,
+                            step: position,
+                        };
+                        self.add_successors(&cell, step, Some(parent)).is_some()
+                    });
+                region += 1;
+            }
+            ControlFlow::Continue(is_complete && region == self.regions.len())
+        })
+    }
+
+    fn into_states(self) -> Partition {
+        let cells = self.seen.into_iter().map(|(key, regions)| {
+            Cell::new(
+                &self.control,
+                key,
+                Term::any(regions),
+                self.theory.rewriter(),
+            )
+        });
+        Partition {
+            cells: cells.collect(),
+            control: self.control,
+        }
+    }
+
     /// `None` once the extent is used up.
     fn add_successors(&mut self, cell: &Cell, step: &Step, parent: Option<Parent>) -> Option<()> {
         let prover = &self.theory.prover;

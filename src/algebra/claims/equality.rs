@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
-use tmcrl_base::Exhaustion;
+use tmcrl_base::{Equivalence, Exhaustion};
+use tmcrl_model::Timing;
 use tmcrl_process::evidence::{Method, Proof, Reason, Rewriting, Unproved, Verdict};
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_process::{Claim, Expr, LocalId, Process, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
+use super::branching::{self, Question};
 use super::definedness::{self, Doubt};
 use super::game::Game;
 use super::invariance::{self, Established};
@@ -25,8 +27,19 @@ pub struct Equality<'a> {
     pub theory: &'a Rc<Theory>,
     pub formals: &'a [LocalId],
     pub when: Option<&'a Expr>,
+    pub modulo: Equivalence,
+    /// Whether time counts, as it does if a side has any.
+    pub timing: Timing,
     /// All of them are proved.
     pub lemmas: &'a [&'a Claim],
+}
+
+/// What two terms that are compared stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Equations {
+    One,
+    /// All of a claim, of which a first `tau` selects one.
+    Selected,
 }
 
 impl Equality<'_> {
@@ -39,7 +52,7 @@ impl Equality<'_> {
         let mut proof = Vec::new();
         let mut open = None;
         for (number, [left, right]) in (1..).zip(equations) {
-            let verdict = self.compare(|lowering| {
+            let verdict = self.compare(Equations::One, |lowering| {
                 Ok([
                     lowering.system("Left", left)?,
                     lowering.system("Right", right)?,
@@ -70,7 +83,7 @@ impl Equality<'_> {
         let together = || {
             let selector = self.theory.variables().declare("equation", Sort::Nat);
             let sides = [0, 1].map(|side| Vec::from_iter(equations.iter().map(|both| &both[side])));
-            self.compare(|lowering| {
+            self.compare(Equations::Selected, |lowering| {
                 Ok([
                     lowering.alternatives(&sides[0], &selector)?,
                     lowering.alternatives(&sides[1], &selector)?,
@@ -116,6 +129,7 @@ impl Equality<'_> {
 
     fn compare(
         &self,
+        equations: Equations,
         lower: impl FnOnce(&mut Lowering<'_>) -> Result<[NodeId; 2], Error>,
     ) -> Result<Verdict, Error> {
         let mut terms = Terms::new(self.theory);
@@ -137,7 +151,7 @@ impl Equality<'_> {
             lineariser.linear_form(roots[0])?,
             lineariser.linear_form(roots[1])?,
         ];
-        let mut verdict = self.by_linear_forms(&mut lineariser, forms, open)?;
+        let mut verdict = self.by_linear_forms(&mut lineariser, forms, open, equations)?;
         if let Verdict::Holds(proofs) = &mut verdict
             && !lineariser.replacements.is_empty()
         {
@@ -156,13 +170,14 @@ impl Equality<'_> {
         lineariser: &mut Lineariser,
         forms: [LinearProcess; 2],
         open: Vec<Var>,
+        equations: Equations,
     ) -> Result<Verdict, Error> {
         let parameters: usize = forms.iter().map(|form| form.header.parameters.len()).sum();
         let is_large = parameters > FEW_PARAMETERS;
         if is_large && let Some(verdict) = self.by_reduction(lineariser, &forms) {
             return Ok(verdict);
         }
-        let verdict = self.by_bisimulation(lineariser, forms.clone(), open)?;
+        let verdict = self.by_bisimulation(lineariser, forms.clone(), open, equations)?;
         if !is_large && matches!(verdict, Verdict::Unknown(_)) {
             return Ok(self.by_reduction(lineariser, &forms).unwrap_or(verdict));
         }
@@ -187,6 +202,7 @@ impl Equality<'_> {
         lineariser: &mut Lineariser,
         forms: [LinearProcess; 2],
         open: Vec<Var>,
+        equations: Equations,
     ) -> Result<Verdict, Error> {
         let when = lineariser.premise.clone();
         let (sides, pairs) = sides::prepare(lineariser, forms, &when)?;
@@ -208,6 +224,15 @@ impl Equality<'_> {
             return Ok(Verdict::Unknown(reason.into()));
         }
         let established = Established::of(&solver, &sides, self.lemmas, &open);
+        if self.modulo != Equivalence::Strong {
+            let question = Question {
+                equivalence: self.modulo,
+                timing: self.timing,
+                has_selection: equations == Equations::Selected,
+            };
+            let verdict = branching::decide(&solver, &sides, open, question, &established)?;
+            return Ok(established.complete(verdict));
+        }
         let game = |kept: &Term| {
             let game = Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
             game.map(|game| established.assumed_in(self.theory, game))

@@ -2,11 +2,11 @@
 
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{
-    Ability, Failure, Goal, LinearClaim, Method, Obligation, Obstacle, Proof, Region,
+    Ability, Failure, Goal, Inability, LinearClaim, Method, Obligation, Obstacle, Proof, Region,
     SummandNumber, TimedAction, Transition, Witness,
 };
 use tmcrl_process::invariant::Cell;
-use tmcrl_process::linear::{Label, Summand};
+use tmcrl_process::linear::{Label, Parameter, Summand};
 use tmcrl_term::logic::{self, Prover, Substitution, Term, Var, simplify};
 
 use super::game::{Attack, Game, Move};
@@ -20,12 +20,12 @@ fn label_of(attack: &Attack) -> Option<&Label> {
 
 /// The states of `cell` that meet `facts`, at any time.
 pub fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
-    let control = cell
-        .values
-        .iter()
-        .filter(|(var, _)| *var != game.system.now());
-    Term::all(control.map(|(var, value)| cell.values.rewriter().equals(&var.term(), value)))
-        .and(facts)
+    let parameters = game.sides.iter().flat_map(|side| &side.header.parameters);
+    let test = |parameter: &Parameter| {
+        let value = cell.values.get(&parameter.var)?;
+        Some(cell.values.rewriter().equals(&parameter.var.term(), value))
+    };
+    Term::all(parameters.filter_map(test)).and(facts)
 }
 
 /// For a game that the defender has won.
@@ -109,7 +109,7 @@ pub fn transition(
     })
 }
 
-fn label_in(attack: &Attack, state: &Substitution) -> Label {
+pub fn label_in(attack: &Attack, state: &Substitution) -> Label {
     let label = label_of(attack).expect("a move that acts has a label");
     Label {
         name: label.name.clone(),
@@ -145,6 +145,7 @@ pub fn witness(theory: &Theory, claim: LinearClaim, game: &Game, play: &Play) ->
         TimedAction {
             time: state.apply(&attack.time),
             label: label_in(attack, state),
+            only: None,
         }
     };
     let last_summand = answered
@@ -177,6 +178,7 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
             return Failure::Violation(valued.collect());
         }
         Move::Idle => Ability::Idle,
+        Move::Terminate => Ability::Terminate,
         Move::Act(_, summand) => {
             let label = label_in(attack, state);
             let terminates_with_it = |rival: &Summand| {
@@ -199,6 +201,8 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
         side: attack.side,
         time: state.apply(&attack.time),
         ability,
+        inability: Inability::Outright,
+        wait: None,
         is_branching: play.has_choices || has_branching(game, play),
     }
 }
@@ -224,6 +228,7 @@ pub fn goal_of(attack: &Attack) -> Goal {
     match attack.kind {
         Move::Start | Move::Violate => Goal::ConditionHolds,
         Move::Idle => Goal::MatchIdling { side },
+        Move::Terminate => Goal::MatchTermination { side },
         Move::Act(..) => Goal::MatchAction { side },
     }
 }

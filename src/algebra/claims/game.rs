@@ -2,7 +2,7 @@
 //! for ever. For an equality the moves are those of either side; for an invariant every step is
 //! its own answer, and a violation has none. The first is the bisimulation game (Stirling 1997).
 
-use tmcrl_base::Exhaustion;
+use tmcrl_base::{Exhaustion, table_indices};
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::SummandNumber;
 use tmcrl_process::invariant::{Step, System};
@@ -10,7 +10,11 @@ use tmcrl_process::linear::{Check, Head, Idling, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
+table_indices!(AttackId);
+
+#[derive(Clone)]
 pub struct Game {
+    pub kind: GameKind,
     /// One process, or the two sides of an equation.
     pub sides: Vec<LinearProcess>,
     /// The variables of the claim.
@@ -22,6 +26,17 @@ pub struct Game {
     pub origins: Vec<Origin>,
 }
 
+#[derive(Clone)]
+pub enum GameKind {
+    /// All sides take each step together, so `now` is the time of the last action of each.
+    Lockstep,
+    /// A side may take a `tau` alone, and `now` is the present time.
+    Branching {
+        /// The number of steps that are still to match strongly.
+        root: Option<Var>,
+    },
+}
+
 #[derive(Clone, Copy)]
 pub struct Origin {
     /// The position of the attack that the step answers.
@@ -29,6 +44,7 @@ pub struct Origin {
     pub partner: Option<SummandNumber>,
 }
 
+#[derive(Clone)]
 pub struct Attack {
     pub side: usize,
     pub kind: Move,
@@ -39,14 +55,18 @@ pub struct Attack {
     pub answers: Vec<Answer>,
 }
 
+#[derive(Clone)]
 pub enum Move {
     /// Picks the values of the claim's variables.
     Start,
     Act(SummandNumber, Box<Summand>),
     Idle,
+    /// Shows that its side has terminated, where that is a state.
+    Terminate,
     Violate,
 }
 
+#[derive(Clone)]
 pub struct Answer {
     pub vars: Vec<Var>,
     pub condition: Term,
@@ -54,6 +74,8 @@ pub struct Answer {
     pub updates: Option<Substitution>,
     /// The summand of the other side that gives it.
     pub partner: Option<SummandNumber>,
+    /// It is only a `tau` of the defender, after which the attack is still to be answered.
+    pub is_postponement: bool,
 }
 
 /// Where an answer saves the defender.
@@ -63,7 +85,7 @@ pub struct Saving {
     pub imprecision: Option<Obstacle>,
 }
 
-fn numbered_actions(
+pub fn numbered_actions(
     side: usize,
     process: &LinearProcess,
 ) -> impl Iterator<Item = (SummandNumber, &Summand)> {
@@ -116,30 +138,7 @@ impl Game {
                 attacks.push(attack);
             }
         }
-        for (side, other) in [(0, 1), (1, 0)] {
-            let Idling {
-                vars,
-                until,
-                condition,
-            } = &idlings[side];
-            let cases = idlings[other].at(&until.term(), theory.rewriter());
-            let answers = cases.disjuncts().iter().map(|case| Answer {
-                vars: idlings[other].vars.clone(),
-                condition: case.clone(),
-                updates: None,
-                partner: None,
-            });
-            let vars = [vars.as_slice(), std::slice::from_ref(until)].concat();
-            let condition = condition.and(&now.term().below(&until.term()));
-            attacks.push(Attack {
-                side,
-                kind: Move::Idle,
-                vars,
-                condition,
-                time: until.term(),
-                answers: answers.collect(),
-            });
-        }
+        attacks.extend([0, 1].map(|side| Attack::idling(theory, side, &idlings, &now)));
         Ok(Self::new(theory, sides.into(), open, attacks, now))
     }
 
@@ -167,12 +166,8 @@ impl Game {
             .filter(|(_, summand)| matches!(summand.next, Next::Again(_)))
         {
             let mut attack = Attack::acting(number, summand, &now, is_timed, theory.variables());
-            attack.answers.push(Answer {
-                vars: Vec::new(),
-                condition: Term::truth(true),
-                updates: attack.updates(&now, is_timed, theory.rewriter()),
-                partner: None,
-            });
+            let updates = attack.updates(&now, is_timed, theory.rewriter());
+            attack.answers.push(Answer::always(updates));
             attacks.push(attack);
         }
         Self::new(theory, vec![process], open, attacks, now)
@@ -180,10 +175,7 @@ impl Game {
 
     /// With moves only from the states that meet `invariants`, which must hold of all that are reached.
     pub fn assuming(mut self, theory: &Theory, invariants: &[Term]) -> Self {
-        let present = theory
-            .rewriter()
-            .replacing(&theory.now, self.system.now().term());
-        let known = Term::all(present.apply_all(invariants));
+        let known = self.at_present(theory, invariants);
         for attack in &mut self.attacks {
             attack.condition = attack.condition.and(&known);
         }
@@ -191,8 +183,39 @@ impl Game {
         self
     }
 
+    /// What follows from `invariants`, in each of which `theory.now` is the time of a side's last action.
+    pub fn at_present(&self, theory: &Theory, invariants: &[Term]) -> Term {
+        let restated = |invariant| self.since_last_action(theory, invariant, &theory.now);
+        Term::all(invariants.iter().map(restated))
+    }
+
+    /// What follows from an invariant of one side, in which `last` is the time of its last action.
+    pub fn since_last_action(&self, theory: &Theory, invariant: &Term, last: &Var) -> Term {
+        let now = self.system.now().term();
+        if matches!(self.kind, GameKind::Lockstep) {
+            return theory.rewriter().replacing(last, now).apply(invariant);
+        }
+        let earlier = invariant.and(&last.term().at_most(&now));
+        theory.prover.project(std::slice::from_ref(last), &earlier)
+    }
+
+    /// Whether a function of the user's is applied to arguments in it.
+    pub fn has_calls(&self) -> bool {
+        let has_arguments = |call: &&Term| {
+            call.as_call()
+                .is_some_and(|(_, arguments)| !arguments.is_empty())
+        };
+        self.terms()
+            .flat_map(Term::calls)
+            .any(|call| has_arguments(&call))
+    }
+
     /// Whether a sort or a function of the user's has a part in it.
     pub fn has_data(&self) -> bool {
+        self.terms().any(Term::has_data)
+    }
+
+    fn terms(&self) -> impl Iterator<Item = &Term> {
         let summands = self.sides.iter().flat_map(|side| &side.summands);
         let start = &self.system.start;
         let initial = start.updates.iter().map(|(_, value)| value);
@@ -200,7 +223,6 @@ impl Game {
             .flat_map(Summand::terms)
             .chain(initial)
             .chain([&start.condition])
-            .any(Term::has_data)
     }
 
     fn new(
@@ -248,6 +270,7 @@ impl Game {
             .chain([now])
             .collect();
         Self {
+            kind: GameKind::Lockstep,
             sides,
             open,
             attacks,
@@ -262,6 +285,31 @@ impl Game {
 }
 
 impl Answer {
+    pub fn always(updates: Option<Substitution>) -> Self {
+        Self {
+            vars: Vec::new(),
+            condition: Term::truth(true),
+            updates,
+            partner: None,
+            is_postponement: false,
+        }
+    }
+
+    /// Substitutes wherever a variable is read.
+    pub fn substituted(&self, values: &Substitution) -> Self {
+        let substituted = |updates: &Substitution| {
+            let updates = updates.iter();
+            let updates = updates.map(|(var, value)| (var.clone(), values.apply(value)));
+            values.rewriter().substitution(updates)
+        };
+        Self {
+            vars: self.vars.clone(),
+            condition: values.apply(&self.condition),
+            updates: self.updates.as_ref().map(substituted),
+            ..*self
+        }
+    }
+
     fn keeping(mut self, kept: &Term) -> Option<Self> {
         if let Some(updates) = &self.updates {
             self.condition = self.condition.and(&updates.apply(kept));
@@ -294,10 +342,34 @@ impl Attack {
         }
     }
 
+    /// The other side answers it by idling as long.
+    pub fn idling(theory: &Theory, side: usize, idlings: &[Idling; 2], now: &Var) -> Self {
+        let Idling {
+            vars,
+            until,
+            condition,
+        } = &idlings[side];
+        let other = &idlings[1 - side];
+        let cases = other.at(&until.term(), theory.rewriter());
+        let answers = cases.disjuncts().iter().map(|case| Answer {
+            vars: other.vars.clone(),
+            condition: case.clone(),
+            ..Answer::always(None)
+        });
+        Self {
+            side,
+            kind: Move::Idle,
+            vars: [vars.as_slice(), std::slice::from_ref(until)].concat(),
+            condition: condition.and(&now.term().below(&until.term())),
+            time: until.term(),
+            answers: answers.collect(),
+        }
+    }
+
     pub fn numbered_summand(&self) -> Option<(SummandNumber, &Summand)> {
         match &self.kind {
             Move::Act(number, summand) => Some((*number, summand)),
-            Move::Start | Move::Idle | Move::Violate => None,
+            Move::Start | Move::Idle | Move::Terminate | Move::Violate => None,
         }
     }
 
@@ -379,8 +451,7 @@ impl Attack {
         Some(Answer {
             vars: partner.vars.clone(),
             condition,
-            updates,
-            partner: None,
+            ..Answer::always(updates)
         })
     }
 }

@@ -65,6 +65,10 @@ impl Established {
         established
     }
 
+    pub fn conditions(&self) -> &[Term] {
+        &self.conditions
+    }
+
     pub fn assumed_in(&self, theory: &Theory, game: Game) -> Game {
         game.assuming(theory, &self.conditions)
     }

@@ -2,6 +2,7 @@
 //! by a relation that is checked step by step, or lost by a play that is replayed with values.
 
 mod advice;
+mod branching;
 mod closure;
 mod definedness;
 mod enumeration;
@@ -17,6 +18,7 @@ mod refine;
 mod relation;
 mod sides;
 mod solve;
+mod timing;
 mod unrolling;
 mod vacuity;
 
@@ -27,6 +29,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_model::Timing;
 use tmcrl_process::evidence::{Reason, Verdict};
 use tmcrl_process::{Claim, ClaimKind, Focus, Sort, Spec, Theory};
 
@@ -77,7 +80,9 @@ impl<'a> Proofs<'a> {
         for needed in self.spec.with_its_lemmas(position) {
             let is_searched_lemma = needed != position && self.searched.contains_key(&needed);
             if !is_searched_lemma && !self.decided.contains_key(&needed) {
-                let outcome = self.decide_after_its_lemmas(&self.spec.claims[needed]);
+                let claim = &self.spec.claims[needed];
+                let outcome =
+                    self.decide_after_its_lemmas(claim, timing::of_claim(self.spec, claim));
                 self.budget.poll()?;
                 self.decided.insert(needed, outcome.map(Rc::new));
             }
@@ -158,6 +163,15 @@ impl<'a> Proofs<'a> {
         claim: &Claim,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<&'a Claim>, Error> {
+        self.usable(claim, timing::of_claim(self.spec, claim), warnings)
+    }
+
+    fn usable(
+        &mut self,
+        claim: &Claim,
+        timing: Timing,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<&'a Claim>, Error> {
         let mut positions = IndexSet::new();
         for &position in &claim.lemmas {
             if matches!(self.spec.claims[position].kind, ClaimKind::Invariant { .. }) {
@@ -165,19 +179,38 @@ impl<'a> Proofs<'a> {
             }
             positions.insert(position);
         }
-        self.proved(&Vec::from_iter(positions), warnings)
+        let mut usable = Vec::new();
+        for lemma in self.proved(&Vec::from_iter(positions), warnings)? {
+            if timing == Timing::Untimed || self.holds_with_time(lemma)? {
+                usable.push(lemma);
+            } else {
+                warnings.push(timing::warning(lemma, claim));
+            }
+        }
+        Ok(usable)
+    }
+
+    /// Of a claim that holds.
+    fn holds_with_time(&mut self, claim: &Claim) -> Result<bool, Error> {
+        if timing::is_irrelevant(self.spec, claim, self.budget) {
+            return Ok(true);
+        }
+        match self.decide_after_its_lemmas(claim, Timing::Timed) {
+            Err(exhausted @ Error::Exhausted(_)) => Err(exhausted),
+            outcome => Ok(outcome.is_ok_and(|decided| decided.verdict.holds())),
+        }
     }
 
     /// Tries the parameters that can be the rate in turn, until one gives a verdict.
-    fn decide_after_its_lemmas(&mut self, claim: &Claim) -> Result<Decided, Error> {
+    fn decide_after_its_lemmas(&mut self, claim: &Claim, timing: Timing) -> Result<Decided, Error> {
         let mut warnings = Vec::new();
-        let lemmas = self.used_by(claim, &mut warnings)?;
+        let lemmas = self.usable(claim, timing, &mut warnings)?;
         let attempt = |rate| {
             self.budget.poll()?;
             let theory = Theory::with_rate(self.spec, rate, self.budget)?
                 .shared(self.are_obligations_wanted);
             Ok::<_, Error>(Decided {
-                verdict: decide(&theory, claim, &lemmas)?,
+                verdict: decide_with(&theory, claim, &lemmas, timing)?,
                 warnings: warnings
                     .iter()
                     .cloned()
@@ -203,6 +236,15 @@ impl<'a> Proofs<'a> {
 
 /// A claim whose processes are beyond a limit of linearisation is unknown, and not an error.
 pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<Verdict, Error> {
+    decide_with(theory, claim, lemmas, timing::of_claim(&theory.spec, claim))
+}
+
+fn decide_with(
+    theory: &Rc<Theory>,
+    claim: &Claim,
+    lemmas: &[&Claim],
+    timing: Timing,
+) -> Result<Verdict, Error> {
     for sort in theory.spec.sorts.ids() {
         theory
             .data
@@ -213,15 +255,17 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim, lemmas: &[&Claim]) -> Result<V
         ClaimKind::Refines { .. } => Ok(Verdict::Unknown(Reason::OutOfEffort.into())),
         ClaimKind::Equal {
             formals,
+            modulo,
             equations,
             when,
-            ..
         } => {
             let when = when.as_ref();
             Equality {
                 theory,
                 formals,
                 when,
+                modulo: *modulo,
+                timing,
                 lemmas,
             }
             .decide(equations)

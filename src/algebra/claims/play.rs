@@ -94,13 +94,13 @@ fn starting_variables(refinement: &Refinement<'_>) -> Vec<Var> {
         .collect()
 }
 
-fn restricted(model: &Substitution, vars: &[Var]) -> impl Iterator<Item = (Var, Term)> {
+pub fn restricted(model: &Substitution, vars: &[Var]) -> impl Iterator<Item = (Var, Term)> {
     vars.iter()
         .filter_map(|var| Some((var.clone(), model.get(var)?.clone())))
 }
 
 /// `None` if a value grows out of bounds.
-fn after(values: &Substitution, updates: &Substitution) -> Option<Substitution> {
+pub fn after(values: &Substitution, updates: &Substitution) -> Option<Substitution> {
     let mut state = values.clone();
     for (var, value) in updates.iter() {
         state.insert(

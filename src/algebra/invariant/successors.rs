@@ -49,8 +49,11 @@ pub fn branches(cell: &Cell, prover: &Prover, control: &[Var], step: &Step) -> O
                     .collect();
             }
             value => {
+                let is_known = |value: &&Term| {
+                    value.is_value() || var.sort().is_opaque() && !value.has_variables()
+                };
                 for (key, _) in partial.iter_mut() {
-                    key.push(value.filter(|value| value.is_value()).cloned());
+                    key.push(value.filter(is_known).cloned());
                 }
             }
         }

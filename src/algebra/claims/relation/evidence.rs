@@ -8,14 +8,16 @@ use tmcrl_term::inductive::{Conjecture, Definitions, Status};
 use tmcrl_term::logic::{Term, polyhedron, simplify};
 
 use super::premise::Premise;
-use super::regions::{Cause, Doubt, Loss, Region, RegionId, Regions};
+use super::regions::{Cause, Defence, Doubt, Loss, Region, RegionId, Regions};
 use super::search::Search;
+use crate::claims::branching::mapping::{Related, cones_and_foci};
 use crate::claims::evidence::{goal_of, states, summand_of, transition};
+use crate::claims::game::{GameKind, Move};
 use crate::claims::lemma::obstacle;
 
 impl Search<'_> {
     /// For a search that is won. A region that lies within another is not shown.
-    pub fn proof(&self, claim: &LinearClaim) -> Vec<Proof> {
+    pub fn proof(&self, claim: LinearClaim, measures: IndexSet<Term>) -> Vec<Proof> {
         let prover = &self.theory.prover;
         let mut reached = self.regions.reached();
         reached.shift_remove(&Regions::root());
@@ -27,7 +29,11 @@ impl Search<'_> {
             let mut transitions = Vec::new();
             for defence in region.defences.iter().rev() {
                 let attack = self.attack(defence.attack);
-                for (successor, target) in &defence.moves {
+                for (successor, target) in defence
+                    .moves
+                    .iter()
+                    .filter(|(successor, _)| !successor.is_postponement)
+                {
                     let target = shown.get_index_of(&shown_as(*target));
                     transitions.extend(transition(attack, successor.partner, target));
                 }
@@ -47,10 +53,43 @@ impl Search<'_> {
                 transitions,
             }
         };
-        let regions = shown.iter().map(region).collect();
+        let method = match self.game.kind {
+            GameKind::Branching { .. } => {
+                let related = |id: &RegionId| Related {
+                    cell: self.regions.0[*id].cell.clone(),
+                    needs_silent_steps: prover.guessing(|| self.needs_silent_steps(*id)),
+                    shown: region(id),
+                };
+                let relation = shown.iter().map(related).collect();
+                let cones = cones_and_foci(self.theory, self.game, relation, measures);
+                Method::ConesAndFoci(claim.into(), cones.into())
+            }
+            _ => Method::Induction(claim.into(), shown.iter().map(region).collect()),
+        };
         let lemmas = self.prover.used_lemmas().into_iter().map(Method::Lemma);
-        let induction = Method::Induction(claim.clone().into(), regions);
-        lemmas.chain([induction]).map(Proof::from).collect()
+        lemmas.chain([method]).map(Proof::from).collect()
+    }
+
+    /// The states of a region in which some action has no direct answer.
+    fn needs_silent_steps(&self, id: RegionId) -> Term {
+        let region = &self.regions.0[id];
+        let prover = &self.theory.prover;
+        let refutes = |case: &Term| self.prover.refutes(&region.cell.facts.and(case));
+        let unanswered = |defence: &Defence| {
+            let direct = defence
+                .moves
+                .iter()
+                .filter(|(successor, _)| !successor.is_postponement);
+            let answered = Term::any(direct.map(|(successor, _)| successor.possible.clone()));
+            let unanswered = simplify(&defence.attacked.and(&answered.not()), &refutes);
+            prover.project(&self.attack(defence.attack).vars, &unanswered)
+        };
+        let is_idling = |defence: &Defence| matches!(self.attack(defence.attack).kind, Move::Idle);
+        let defences = region
+            .defences
+            .iter()
+            .filter(|defence| defence.postpones() && !is_idling(defence));
+        Term::any(defences.map(unanswered))
     }
 
     fn widest_around(&self, id: RegionId, reached: &IndexSet<RegionId>) -> RegionId {

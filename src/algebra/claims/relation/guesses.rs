@@ -8,7 +8,7 @@ use tmcrl_process::Theory;
 use tmcrl_term::inductive::Definitions;
 use tmcrl_term::logic::{Function, Node, Sort, Substitution, Term, Var};
 
-use crate::claims::game::Game;
+use crate::claims::game::{Game, GameKind};
 use crate::effort::{MAX_GUESSED_CALLS, MAX_GUESSED_MAPS};
 
 /// The parameters that tell control states apart: those that steps give only constants.
@@ -22,6 +22,9 @@ pub fn control_parameters(game: &Game) -> Vec<Var> {
             }
         }
         control.extend(vars.into_iter().filter(|var| !var.sort().is_opaque()));
+    }
+    if let GameKind::Branching { root } = &game.kind {
+        control.extend(root.clone());
     }
     let now = game.system.now();
     if game

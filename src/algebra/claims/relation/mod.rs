@@ -2,6 +2,7 @@
 //! it, and the prover knows the rules of the data types, so this is how equalities over data are
 //! proved. A game that is lost here may be lost for want of a better guess, and shows nothing.
 
+mod convergence;
 mod conversions;
 mod evidence;
 mod guesses;
@@ -25,6 +26,7 @@ use super::lemma::with_effort;
 use super::solve::Solver;
 use crate::effort::{MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS, MAX_WORK_WITH_MAPS};
 use crate::invariant::{Extent, find_invariant};
+use convergence::Sizes;
 use observers::Universals;
 use search::{Basis, Ending, Search};
 
@@ -36,6 +38,7 @@ pub struct Attempts<'a> {
     lemmas: &'a [Lemma],
     claim: LinearClaim,
     plain: IndexSet<Term>,
+    sizes: Sizes,
     has_begun: bool,
     /// Those in which the parameters were taken for values.
     lost: Vec<Search<'a>>,
@@ -57,6 +60,7 @@ impl<'a> Attempts<'a> {
             lemmas: &solver.lemmas,
             claim: solver.linear_claim(game),
             plain: IndexSet::new(),
+            sizes: Sizes::default(),
             has_begun: false,
             lost: Vec::new(),
         }
@@ -171,17 +175,15 @@ impl<'a> Attempts<'a> {
 
     fn invariant_of(&self, side: &LinearProcess) -> Term {
         let found = find_invariant(self.theory, side, Term::truth(true), Extent::WholeSystem);
-        // The analysis of a process without times takes all its steps at 0.
-        let now = if side.is_timed() {
-            self.game.system.now().term()
-        } else {
-            Term::zero()
-        };
         let invariant = Term::all(found.factors.iter().map(Partition::formula));
-        self.theory
-            .rewriter()
-            .replacing(&found.now, now)
-            .apply(&invariant)
+        if side.is_timed() {
+            return self
+                .game
+                .since_last_action(self.theory, &invariant, &found.now);
+        }
+        // The analysis of a process without times takes all its steps at 0.
+        let at_start = self.theory.rewriter().replacing(&found.now, Term::zero());
+        at_start.apply(&invariant)
     }
 
     fn search(&self, basis: &Basis, lemmas: &[Lemma], variables: Variables) -> Search<'a> {
@@ -192,7 +194,7 @@ impl<'a> Attempts<'a> {
     fn attempt(&mut self, basis: &Basis) -> Option<Vec<Proof>> {
         let mut search = self.search(basis, self.lemmas, Variables::Values);
         match search.run() {
-            Ending::Won => return Some(search.proof(&self.claim)),
+            Ending::Won => return self.proof(&search),
             Ending::OutOfEffort => return None,
             Ending::Lost => {}
         }
@@ -201,7 +203,15 @@ impl<'a> Attempts<'a> {
         // Without cases on its parameters, it does not matter what they hold.
         let mut search =
             has_stuck_term.then(|| self.search(basis, self.lemmas, Variables::AnyTerms))?;
-        (search.run() == Ending::Won).then(|| search.proof(&self.claim))
+        (search.run() == Ending::Won).then(|| self.proof(&search))?
+    }
+
+    /// For a search that is won. `None` if it may put off an answer for ever.
+    fn proof(&self, search: &Search<'a>) -> Option<Vec<Proof>> {
+        let measures = convergence::measures(search, &self.sizes)?;
+        let mut claim = self.claim.clone();
+        claim.conversions.extend(self.sizes.rules());
+        Some(search.proof(claim, measures))
     }
 
     /// What stayed open in the first attempt, or in a later one that only lemmas kept from winning.

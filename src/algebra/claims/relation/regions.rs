@@ -9,8 +9,9 @@ use tmcrl_term::inductive::Status;
 use tmcrl_term::logic::Term;
 
 use super::successors::Successor;
+use crate::claims::game::AttackId;
 
-table_indices!(RegionId, AttackId);
+table_indices!(RegionId);
 
 pub struct Region {
     pub cell: Cell,
@@ -27,6 +28,8 @@ pub struct Region {
 /// How one attack is answered throughout a region.
 pub struct Defence {
     pub attack: AttackId,
+    /// That it is made, and has no answer that ends the game.
+    pub attacked: Term,
     pub moves: Vec<(Rc<Successor>, RegionId)>,
     /// That the attack is made and none of the answers is possible, which is refuted.
     pub unanswered: Term,
@@ -111,6 +114,12 @@ impl Regions {
 }
 
 impl Defence {
+    pub fn postpones(&self) -> bool {
+        self.moves
+            .iter()
+            .any(|(successor, _)| successor.is_postponement)
+    }
+
     pub fn targets(&self) -> impl Iterator<Item = RegionId> {
         self.moves.iter().map(|(_, target)| *target)
     }

@@ -14,9 +14,9 @@ use tmcrl_term::logic::{Term, Var};
 
 use super::guesses::control_parameters;
 use super::observers::Universals;
-use super::regions::{AttackId, Cause, Defence, Loss, Region, RegionId, Regions};
+use super::regions::{Cause, Defence, Loss, Region, RegionId, Regions};
 use super::successors::{Outcome, Successor, successors};
-use crate::claims::game::{Answer, Attack, Game, Move};
+use crate::claims::game::{Answer, Attack, AttackId, Game, Move};
 use crate::effort::MAX_REGIONS;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,12 +71,7 @@ impl<'a> Search<'a> {
             vars: first.vars.clone(),
             condition: first.condition.clone(),
             time: Term::zero(),
-            answers: vec![Answer {
-                vars: Vec::new(),
-                condition: Term::truth(true),
-                updates: Some(first.updates.clone()),
-                partner: None,
-            }],
+            answers: vec![Answer::always(Some(first.updates.clone()))],
         };
         let mut regions = Table::default();
         regions.push(Region {
@@ -135,20 +130,20 @@ impl<'a> Search<'a> {
         Ending::Lost
     }
 
-    /// Answers that lead to known regions go first, and then those after which most is known.
     fn defend(&mut self, source: RegionId, id: AttackId) -> Result<Defence, Loss> {
         let mut cell = self.regions.0[source].cell.clone();
         let universals = &self.basis.universals;
         cell.facts = universals.instantiated(self.theory, &cell.facts, &self.attack(id).vars);
 
+        let attacked = self.unanswered_at_once(&cell, self.attack(id));
         let mut defence = Defence {
             attack: id,
             moves: Vec::new(),
-            unanswered: self.unanswered_at_once(&cell, self.attack(id)),
+            unanswered: attacked.clone(),
+            attacked,
         };
         let mut status = self.prover.decide(&defence.unanswered);
         let mut cause = Cause::NoAnswer;
-        let mut strangers = Vec::new();
         let options = match status {
             Status::Refuted => Vec::new(),
             _ => successors(
@@ -159,40 +154,13 @@ impl<'a> Search<'a> {
                 self.attack(id),
             ),
         };
-        for successor in options {
-            if matches!(status, Status::Refuted) {
-                break;
-            } else if let Some(term) = self.stuck_term(&successor) {
-                cause = Cause::Stuck(term);
-            } else if let Some(target) = self.known_region(&successor) {
-                status = self.add_move(&mut defence, successor, target);
-            } else {
-                strangers.push(successor);
-            }
-        }
-
+        let (postponements, answers): (Vec<_>, Vec<_>) = options
+            .into_iter()
+            .partition(|option| option.is_postponement);
+        status = self.add_answers(source, &mut defence, answers, status, &mut cause);
         if !matches!(status, Status::Refuted) {
-            let with_outcome = |successor| (self.outcome(source, &successor), successor);
-            let mut strangers = Vec::from_iter(strangers.into_iter().map(with_outcome));
-            strangers.sort_by_key(|(outcome, _)| Reverse(self.agreement(outcome)));
-            for (outcome, successor) in strangers {
-                if self
-                    .prover
-                    .refutes(&defence.unanswered.and(&successor.possible))
-                {
-                    continue;
-                }
-                match self.lost_region(&successor, &outcome) {
-                    Some(lost) if matches!(cause, Cause::NoAnswer) => {
-                        cause = Cause::Leads(lost, outcome.doubts);
-                    }
-                    Some(_) => {}
-                    None => {
-                        let target = self.add_region(source, &successor, outcome);
-                        status = self.add_move(&mut defence, successor, target);
-                    }
-                }
-            }
+            status =
+                self.add_postponements(source, &mut defence, postponements, status, &mut cause);
         }
         match status {
             Status::Refuted => Ok(defence),
@@ -203,6 +171,89 @@ impl<'a> Search<'a> {
                 cause,
             }),
         }
+    }
+
+    /// No more than it takes. Answers that lead to known regions go first, and then those after which
+    /// most is known.
+    fn add_answers(
+        &mut self,
+        source: RegionId,
+        defence: &mut Defence,
+        answers: Vec<Successor>,
+        mut status: Status,
+        cause: &mut Cause,
+    ) -> Status {
+        let mut strangers = Vec::new();
+        for successor in answers {
+            if matches!(status, Status::Refuted) {
+                return status;
+            } else if let Some(term) = self.stuck_term(&successor) {
+                *cause = Cause::Stuck(term);
+            } else if let Some(target) = self.known_region(&successor) {
+                status = self.add_move(defence, successor, target);
+            } else {
+                strangers.push(successor);
+            }
+        }
+        if matches!(status, Status::Refuted) {
+            return status;
+        }
+
+        let with_outcome = |successor| (self.outcome(source, &successor), successor);
+        let mut strangers = Vec::from_iter(strangers.into_iter().map(with_outcome));
+        strangers.sort_by_key(|(outcome, _)| Reverse(self.agreement(outcome)));
+        for (outcome, successor) in strangers {
+            if !self
+                .prover
+                .refutes(&defence.unanswered.and(&successor.possible))
+                && let Some(target) = self.new_region(source, &successor, outcome, cause)
+            {
+                status = self.add_move(defence, successor, target);
+            }
+        }
+        status
+    }
+
+    /// All that are not known to lose, since only the finished relation shows which lead to an answer.
+    fn add_postponements(
+        &mut self,
+        source: RegionId,
+        defence: &mut Defence,
+        postponements: Vec<Successor>,
+        mut status: Status,
+        cause: &mut Cause,
+    ) -> Status {
+        for successor in postponements {
+            if let Some(term) = self.stuck_term(&successor) {
+                *cause = Cause::Stuck(term);
+                continue;
+            }
+            let target = self.known_region(&successor).or_else(|| {
+                let outcome = self.outcome(source, &successor);
+                self.new_region(source, &successor, outcome, cause)
+            });
+            if let Some(target) = target {
+                status = self.add_move(defence, successor, target);
+            }
+        }
+        status
+    }
+
+    /// `None` if it would be lost, which then becomes the `cause` unless there is one.
+    fn new_region(
+        &mut self,
+        source: RegionId,
+        successor: &Successor,
+        outcome: Outcome,
+        cause: &mut Cause,
+    ) -> Option<RegionId> {
+        let Some(lost) = self.lost_region(successor, &outcome) else {
+            return Some(self.add_region(source, successor, outcome));
+        };
+        if matches!(cause, Cause::NoAnswer) {
+            *cause = Cause::Leads(lost, outcome.doubts);
+        }
+        None
     }
 
     /// That the attack is made, and has no answer that ends the game.

@@ -16,6 +16,7 @@ use crate::invariant::{Branch, branches};
 pub struct Successor {
     branch: Branch,
     pub partner: Option<SummandNumber>,
+    pub is_postponement: bool,
     /// Where the answer is possible, among the states and the values with which the attack is.
     pub possible: Term,
     premise: Premise,
@@ -60,6 +61,7 @@ pub fn successors(
                         premise: Premise::new(theory, condition),
                         branch,
                         partner: answer.partner,
+                        is_postponement: answer.is_postponement,
                         possible,
                         after,
                     });
@@ -83,6 +85,16 @@ impl Successor {
     pub fn establishes(&self, prover: &InductiveProver<'_>, facts: &Term) -> bool {
         let holds = |fact: &Term| self.premise.entails(prover, &self.after.apply(fact));
         facts.conjuncts().iter().all(holds)
+    }
+
+    /// The value of a term over the parameters after the step.
+    pub fn after(&self, term: &Term) -> Term {
+        self.after.apply(term)
+    }
+
+    /// Whether a fact about the states before the step holds wherever that is taken.
+    pub fn ensures(&self, prover: &InductiveProver<'_>, fact: &Term) -> bool {
+        self.premise.entails(prover, fact)
     }
 
     /// A term that it stores, and that is not shown to have a value.

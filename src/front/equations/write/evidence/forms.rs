@@ -160,6 +160,7 @@ fn role_of(header: &Header, parameter: &Parameter) -> Prose {
                 component
             ]
         }
+        Sort::Bool if parameter.stem == "terminated" => "whether the process has terminated".into(),
         Sort::Finite(_) => prose!["the control state of ", component],
         Sort::Opaque(_) if parameter.stem == "stack" => prose!["the pending calls of ", component],
         _ => prose!["a value that ", component, " keeps between two actions"],

@@ -1,5 +1,6 @@
 //! Proofs, witnesses and open obligations, for a reader.
 
+mod cones;
 mod forms;
 mod open;
 mod proof;

@@ -184,6 +184,12 @@ fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> Prose {
             SIDES[*side]
         )
         .into(),
+        Goal::MatchTermination { side } => format!(
+            "the {} side terminates as the {} has",
+            SIDES[1 - side],
+            SIDES[*side]
+        )
+        .into(),
         Goal::MatchAction { side } => prose![
             format!("the {} side matches ", SIDES[1 - side]),
             action.unwrap_or_default(),

@@ -8,7 +8,7 @@ use tmcrl_term::inductive::{Induction, Lemma, Source};
 use tmcrl_term::logic::{Term, Var};
 
 use super::forms::{self, Names};
-use super::{ProofStep, Quoter, SIDES, action_name, lead, quoter, rewriting};
+use super::{ProofStep, Quoter, SIDES, action_name, cones, lead, quoter, rewriting};
 use crate::equations::write::document::{Block, Prose, Row};
 use crate::prose;
 
@@ -44,6 +44,7 @@ fn steps_of(theory: &Theory, method: &Method) -> Vec<ProofStep> {
             vec![ProofStep::new("reduction", &summary, Vec::new())]
         }
         Method::Induction(claim, regions) => by_relation(theory, claim, regions),
+        Method::ConesAndFoci(claim, proof) => cones::steps(theory, claim, proof),
         Method::Lemma(lemma) => vec![about_data(theory, lemma)],
         Method::Cases(vars, fact) => {
             let summary = "with the rules and the steps above, no values break the fact";
@@ -153,13 +154,13 @@ fn by_relation(theory: &Theory, claim: &LinearClaim, regions: &[Region]) -> Vec<
     steps
 }
 
-fn by_summands(transition: &Transition) -> String {
+pub fn by_summands(transition: &Transition) -> String {
     let mut summands = transition.summands.clone();
     summands.sort();
     Vec::from_iter(summands.into_iter().map(forms::summand_label)).join(" with ")
 }
 
-fn transitions(region: &Region, step: &dyn Fn(&Transition) -> String) -> Prose {
+pub fn transitions(region: &Region, step: &dyn Fn(&Transition) -> String) -> Prose {
     let text = |transition: &Transition| match transition.target {
         Some(target) => format!("{} to R{}", step(transition), target + 1),
         None => format!("{} to termination", step(transition)),

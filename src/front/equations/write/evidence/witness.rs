@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use tmcrl_process::Theory;
-use tmcrl_process::evidence::{self, Ability, Failure};
+use tmcrl_process::evidence::{self, Ability, Failure, Inability};
 use tmcrl_process::linear::Label;
 use tmcrl_syntax::print;
 use tmcrl_term::logic::{Sort, Term};
@@ -25,6 +25,8 @@ pub struct WitnessStep {
     /// Near enough to draw it. `None` if the time is no constant.
     pub approximate_time: Option<f64>,
     pub action: String,
+    /// The one side that takes it, if it is a `tau` that the other does not join in.
+    pub only: Option<&'static str>,
 }
 
 pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
@@ -39,18 +41,15 @@ pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
         time: quoter.text(&step.time),
         approximate_time: step.time.approximation(),
         action: label_text(&mut quoter, &step.label),
+        only: step.only.map(|side| SIDES[side]),
     }));
 
     let summand = found.last_summand.as_ref().map(|summand| {
         print::process(&quoter.summand(summand, Some(&found.claim.sides[0].header)))
     });
-    let when = if trace.is_empty() {
-        "at the start"
-    } else {
-        "after the trace"
-    };
+
     let reason = lead(found.equation)
-        + &failure(&mut quoter, &found.failure, when)
+        + &failure(&mut quoter, &found.failure, !trace.is_empty())
         + &elements(theory, found);
     Witness {
         values,
@@ -60,7 +59,12 @@ pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
     }
 }
 
-fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
+fn failure(quoter: &mut Quoter<'_>, failure: &Failure, has_trace: bool) -> String {
+    let when = if has_trace {
+        "after the trace"
+    } else {
+        "at the start"
+    };
     match failure {
         Failure::FalseFact => "the fact is false for these values".to_owned(),
         Failure::Violation(state) => {
@@ -76,13 +80,24 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
             side,
             time,
             ability,
+            inability,
+            wait,
             is_branching,
         } => {
+            let waited = wait
+                .as_ref()
+                .map(|end| format!("idling until {}", quoter.text(end)));
+            let when = match (has_trace, waited) {
+                (true, Some(waited)) => format!("{when} and {waited}"),
+                (false, Some(waited)) => format!("after {waited}"),
+                (_, None) => when.to_owned(),
+            };
             let time = quoter.text(time);
             let mut act =
                 |label: &Label| format!("do {} at time {time}", label_text(quoter, label));
             let ability = match ability {
                 Ability::Idle => format!("idle until {time}"),
+                Ability::Terminate => format!("terminate at time {time}"),
                 Ability::Act(label) => act(label),
                 Ability::ActAndTerminate(label) => act(label) + " and terminate",
                 Ability::ActAndContinue(label) => act(label) + " without terminating",
@@ -91,6 +106,14 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
             let unable = SIDES[1 - side];
             let mut sentence =
                 format!("{when}, the {able} side can {ability}, and the {unable} side cannot");
+            sentence += match inability {
+                Inability::Outright => "",
+                Inability::EvenSilently => ", even after silent steps",
+                Inability::InRelatedStates => {
+                    ", unless by silent steps that change what else it can do"
+                }
+                Inability::AtRoot => "; first steps must match strongly, `tau` among them",
+            };
             if *is_branching {
                 sentence += "; the trace can lead to other states too, and one side has a way to \
                              take it that the other cannot match";

@@ -1,0 +1,197 @@
+//! Timed branching bisimilarity of two linear processes, by cones and foci.
+//!
+//! An invariant of their `product` relates the states of the two sides. On its `graph`, a `fixpoint`
+//! removes the pairs that break the matching criteria. What is left is the state `mapping`, and if the
+//! start is not left, an `experiment` shows why. Data types need a relation of guesses instead.
+
+mod effort;
+mod evidence;
+mod experiment;
+mod fixpoint;
+mod graph;
+mod idling;
+pub mod mapping;
+mod product;
+pub mod progress;
+mod sampling;
+mod separation;
+
+use tmcrl_base::Exhaustion;
+use tmcrl_process::evidence::{Method, Obligation, Reason, Verdict};
+use tmcrl_process::invariant::Partition;
+use tmcrl_process::linear::LinearProcess;
+use tmcrl_term::logic::{Term, Var};
+
+use self::effort::{EXACT_STATES, MAX_FIXPOINT_WORK, SAMPLED_STATES};
+use self::fixpoint::{Fixpoint, Outcome};
+use self::graph::{Coverage, Graph};
+use self::product::Product;
+pub use self::product::Question;
+use super::closure;
+use super::invariance::Established;
+use super::relation::{Attempts, Guesses};
+use super::solve::Solver;
+use crate::effort::{DISTANT_STATES, Extent, GAME_INVARIANT};
+use crate::invariant::{analyse, control_parameters, is_inductive};
+
+/// The attempts at one equation.
+struct Decision<'a> {
+    solver: &'a Solver<'a>,
+    sides: &'a [LinearProcess; 2],
+    question: Question,
+    product: Product,
+    /// What the invariants that the claim uses say of the product's states.
+    known: Term,
+    /// The first that was left open.
+    obligation: Option<Obligation>,
+}
+
+pub fn decide(
+    solver: &Solver<'_>,
+    sides: &[LinearProcess; 2],
+    open: Vec<Var>,
+    question: Question,
+    established: &Established,
+) -> Result<Verdict, Exhaustion> {
+    let theory = solver.theory;
+    let mut product = Product::new(theory, sides.clone(), open, question)?;
+    let known = product.game.at_present(theory, established.conditions());
+    product.game.system = product.game.system.assuming(&known);
+    let postponing = established.assumed_in(theory, product.with_postponements(theory));
+    let mut decision = Decision {
+        solver,
+        sides,
+        question,
+        product,
+        known,
+        obligation: None,
+    };
+
+    let definitions = theory.definitions();
+    let mut attempts = Attempts::new(solver, &definitions, &postponing);
+    let mut by_guesses = |guesses| attempts.prove(guesses).map(Verdict::Holds);
+    // Polyhedra say nothing of what maps compute, and more of numbers than guesses do.
+    let has_maps = postponing.has_calls();
+    let [near, far] = SAMPLED_STATES;
+    let mut with_maps = || {
+        by_guesses(Guesses::Plain)
+            .or_else(|| decision.by_samples(near))
+            .or_else(|| by_guesses(Guesses::All))
+    };
+    let verdict = has_maps
+        .then(&mut with_maps)
+        .flatten()
+        .or_else(|| decision.on_exact_states(EXACT_STATES))
+        .or_else(|| decision.on_polyhedra())
+        .or_else(|| (!has_maps).then(|| decision.by_samples(near))?)
+        .or_else(|| (!has_maps).then(|| by_guesses(Guesses::All))?)
+        .or_else(|| decision.by_samples(far))
+        .or_else(|| decision.on_exact_states(DISTANT_STATES));
+    Ok(verdict.unwrap_or_else(|| {
+        let of_guesses = has_maps.then(|| attempts.obligation()).flatten();
+        let reason = of_guesses
+            .or(decision.obligation)
+            .map(|open| Reason::Obligation(open.into()));
+        Verdict::Unknown(reason.unwrap_or(Reason::OutOfEffort).into())
+    }))
+}
+
+impl Decision<'_> {
+    fn on_exact_states(&mut self, extent: Extent) -> Option<Verdict> {
+        let theory = self.solver.theory;
+        let system = &self.product.game.system;
+        let reach = || closure::reach(theory, system, control_parameters(system), extent);
+        let reached = theory.prover.guessing(reach);
+        reached
+            .is_closed
+            .then(|| self.on_invariant(&reached.states))?
+    }
+
+    fn on_polyhedra(&mut self) -> Option<Verdict> {
+        let prover = &self.solver.theory.prover;
+        let states =
+            prover.guessing(|| analyse(prover, &self.product.game.system, GAME_INVARIANT))?;
+        self.on_invariant(&states)
+    }
+
+    fn on_invariant(&mut self, states: &Partition) -> Option<Verdict> {
+        let prover = &self.solver.theory.prover;
+        let recorded = prover.obligation_count();
+        let is_invariant = is_inductive(states, prover, &self.product.game.system);
+        let verdict = is_invariant.then(|| self.by_fixpoint(states)).flatten();
+        if !matches!(verdict, Some(Verdict::Holds(_))) {
+            prover.truncate_obligations(recorded);
+        }
+        verdict
+    }
+
+    fn by_fixpoint(&mut self, states: &Partition) -> Option<Verdict> {
+        let theory = self.solver.theory;
+        let prover = &theory.prover;
+        let product = &self.product;
+        let deadline = prover.work() + MAX_FIXPOINT_WORK;
+        let build = || Graph::new(theory, product, states, Coverage::Complete, &self.known);
+        let graph = prover.until(deadline, || {
+            prover.proving("every move is answered within the relation", build)
+        })?;
+        let mut fixpoint = Fixpoint::new(theory, product, &graph);
+        let claim = self.solver.linear_claim(&product.game);
+        match prover.until(deadline, || prover.guessing(|| fixpoint.run())) {
+            Outcome::Won if fixpoint.certify() => {
+                let method = Method::ConesAndFoci(claim.into(), fixpoint.cones_and_foci().into());
+                return Some(Verdict::Holds(vec![method.into()]));
+            }
+            Outcome::Lost if fixpoint.imprecision.borrow().is_none() => {
+                if let Some(witness) =
+                    prover.guessing(|| experiment::witness(&fixpoint, claim.clone()))
+                {
+                    return Some(Verdict::Fails(witness));
+                }
+            }
+            Outcome::Won | Outcome::Lost | Outcome::Undecided => {}
+        }
+        if self.obligation.is_none() {
+            self.obligation = fixpoint.open_obligation(claim);
+        }
+        None
+    }
+
+    /// Can only refute the claim.
+    fn by_samples(&self, extent: Extent) -> Option<Verdict> {
+        let theory = self.solver.theory;
+        let prover = &theory.prover;
+        let refute = || {
+            let instances = sampling::instances(theory, self.sides, &self.product.game.open);
+            instances
+                .into_iter()
+                .find_map(|sides| self.near_start(sides, extent))
+        };
+        let within_effort = || prover.until(prover.work() + MAX_FIXPOINT_WORK, refute);
+        prover.guessing(|| theory.rewriter().briefly(within_effort))
+    }
+
+    fn near_start(&self, sides: [LinearProcess; 2], extent: Extent) -> Option<Verdict> {
+        let theory = self.solver.theory;
+        let open = self.product.game.open.clone();
+        let mut product = Product::new(theory, sides, open, self.question).ok()?;
+        sampling::restrict_attacks(theory, &mut product);
+        let system = &product.game.system;
+        let mut control = system.parameters.clone();
+        let constants = control_parameters(system);
+        control.retain(|var| !var.sort().is_dense() || constants.contains(var));
+        let reached = closure::reach(theory, system, control, extent);
+
+        let graph = Graph::new(
+            theory,
+            &product,
+            &reached.states,
+            Coverage::Partial,
+            &Term::truth(true),
+        )?;
+        let mut fixpoint = Fixpoint::new(theory, &product, &graph);
+        let Outcome::Lost = fixpoint.run() else {
+            return None;
+        };
+        experiment::witness(&fixpoint, self.solver.linear_claim(&product.game)).map(Verdict::Fails)
+    }
+}
