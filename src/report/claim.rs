@@ -25,6 +25,12 @@ impl From<Finding> for Evidence {
     }
 }
 
+impl From<Compared> for Evidence {
+    fn from(compared: Compared) -> Self {
+        Self::Comparison(Box::new(compared))
+    }
+}
+
 impl Evidence {
     /// Of a claim on which no analysis came to an end.
     pub fn unknown(reason: String) -> Self {
@@ -45,6 +51,11 @@ impl Evidence {
             Verdict::Fails(reason) => Verdict::Fails(reason),
             Verdict::Unknown(reason) => Verdict::Unknown(reason),
         }
+    }
+
+    /// Whether the claim holds or fails.
+    pub fn is_decided(&self) -> bool {
+        !matches!(self.verdict(), Verdict::Unknown(_))
     }
 
     /// `None` for a proof or a comparison.
@@ -68,7 +79,7 @@ impl Evidence {
         match self {
             Self::Proof(verdict) => proof::text(verdict, with_equations),
             Self::Search(finding) => finding.details(),
-            Self::Comparison(compared) => compared.details(),
+            Self::Comparison(compared) => compared.details(with_equations),
         }
     }
 
@@ -82,7 +93,8 @@ impl Evidence {
         let heading: Prose = prose![name, ": ", self.headline()];
         let evidence = match self {
             Self::Proof(verdict) => proof::blocks(verdict, with_equations),
-            _ => proof::as_lines(&self.details(with_equations)),
+            Self::Comparison(compared) => compared.blocks(with_equations),
+            Self::Search(finding) => proof::as_lines(&finding.details()),
         };
         [&[Block::Heading(heading)], statement, &evidence].concat()
     }
@@ -102,6 +114,7 @@ impl Evidence {
                 let timeline = Timeline::of_actions(&witness.trace, &witness.reason);
                 Some(timeline.with_values(&witness.values).picture())
             }
+            Self::Comparison(compared) => compared.picture(),
             _ => Some(self.finding()?.trace.as_ref()?.picture()),
         }
     }

@@ -2,6 +2,7 @@
 //! member only puts their results into words and shapes.
 
 pub mod claim;
+mod clocks;
 pub mod compare;
 pub mod document;
 pub mod exploration;

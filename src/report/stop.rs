@@ -55,7 +55,7 @@ pub fn describe(stop: &Stop, spell: Spell<'_>) -> String {
             format!("the tokens in {} keep growing, and {end}", listed(counters))
         }
         Stop::Cluster(failure) => failure.diagnostic().sentence(),
-        Stop::Unsupported(question) => unsupported(question),
+        Stop::Unsupported(question) => unsupported(question, spell),
         Stop::GaveUp(method) => gave_up(*method),
     }
 }
@@ -80,7 +80,7 @@ fn exhausted(limit: Exhaustion) -> String {
     }
 }
 
-fn unsupported(question: &Unsupported) -> String {
+fn unsupported(question: &Unsupported, spell: Spell<'_>) -> String {
     use Unsupported::*;
     let sentence = match question {
         ClockWithoutTime => "the query reads a clock, which has no value without time",
@@ -107,6 +107,10 @@ fn unsupported(question: &Unsupported) -> String {
         ),
         BeyondZones => "a constraint is no difference of clocks",
         GameBeyondZones => "a game needs constraints that are differences of clocks",
+        OpenAction(action) => &format!(
+            "the arguments of `{}` are not all values",
+            action.text(spell)
+        ),
         PartlyForbiddenDeadlock => {
             "a deadlock or a timelock cannot be forbidden for some clock values alone"
         }

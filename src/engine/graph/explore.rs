@@ -10,6 +10,7 @@ use super::state_graph::StateGraph;
 use super::transition_system::{Incomplete, concrete_lts, size_of_lts, symbolic_lts};
 use super::unevaluated::deciding_term;
 use super::view::View;
+use crate::lts::align::Labelled;
 use crate::lts::{Equivalence, Lts, TAU, action_parts, has_name};
 use crate::reach::{self, Figures, Limits, Method, Precision, Stop};
 

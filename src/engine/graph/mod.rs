@@ -13,6 +13,6 @@ mod view;
 pub use explore::{
     Caveat, Derivation, Derived, Explored, KeptGraph, Request, explore, explore_lts,
 };
-pub use state_graph::{Range, RangeEnd, State, StateGraph, Step, with_losses};
+pub use state_graph::{Range, RangeEnd, State, StateGraph, Step, step_label, with_losses};
 pub use transition_system::{Incomplete, Unfinished, concrete_lts, size_of_lts};
 pub use view::View;

@@ -402,3 +402,8 @@ impl fmt::Display for Range {
         write!(f, "{open}{}, {}{close}", self.low.value, self.high.value)
     }
 }
+
+/// As a transition system has it.
+pub fn step_label(model: &Model, step: &GraphStep, spell: Spell<'_>) -> String {
+    Step::new(model, step, spell).label()
+}

@@ -5,7 +5,7 @@ use tmcrl_base::{Exhaustion, TableIndex};
 use tmcrl_model::{Model, Pace};
 use tmcrl_term::logic::{Prover, Spell, Substitution, Term, Var};
 
-use super::state_graph::Step;
+use super::state_graph::step_label;
 use super::unevaluated::deciding_term;
 use super::view::View;
 use crate::lts::{self, LabelId, Labels, Lts, StateId, Transition};
@@ -234,7 +234,7 @@ fn intern(
     spell: Spell<'_>,
 ) -> LabelId {
     if view.shows(step) {
-        labels.intern(&Step::new(model, step, spell).label())
+        labels.intern(&step_label(model, step, spell))
     } else {
         LabelId::TAU
     }

@@ -1,13 +1,15 @@
-//! Brings two transition systems from different sources to one alphabet before they are compared.
-//! Formats disagree on termination, on a transition that is called `tau`, and on blanks in labels.
+//! Brings two systems from different sources to one alphabet before they are compared. Formats
+//! disagree on termination, on a transition that is called `tau`, on blanks in labels, and on whether
+//! a label says who acts.
 
 use std::sync::Arc;
 
 use tmcrl_base::source::Diagnostic;
 
+use super::events::actions_of_events;
 use super::{
-    LabelId, Lts, Side, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,
-    merge_warning, namesakes,
+    LabelId, Labels, Side, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges,
+    has_name, merge_warning, namesakes,
 };
 
 /// The action that mCRL2 writes for successful termination.
@@ -21,7 +23,26 @@ pub enum Origin {
     /// Process equations, which alone tell termination from deadlock.
     Equations,
     Net,
+    /// Timed automata, whose labels name processes and events.
+    Automata,
     OtherModel,
+}
+
+/// A system whose steps have labels.
+pub trait Labelled {
+    fn labels(&self) -> &Labels;
+    fn has_step(&self, label: LabelId) -> bool;
+    /// With each visible label replaced by the one that `rename` gives, which may be `tau`.
+    fn relabelled(&self, rename: impl Fn(&str) -> String) -> Self;
+    /// With a terminated state as a deadlock or, given an `action`, as that action and then one.
+    fn without_termination(&self, action: Option<&str>) -> Self;
+}
+
+/// Whether what is compared tells termination from deadlock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Termination {
+    Observed,
+    Ignored,
 }
 
 /// How a side was read otherwise than it is written, or why it was not.
@@ -31,6 +52,8 @@ pub enum Adjustment {
     TauIsSilent { other: Side },
     /// It stays visible, and that side has no answer to it.
     TauIsVisible { other: Side },
+    /// Labels of automata are read as actions of that side, as the first of these is read as the second.
+    EventsAreActions { other: Side, example: [String; 2] },
     /// Neither side has a step of this name, which was to be hidden.
     NothingToHide(String),
     /// Termination is the action [`TERMINATE`], which that side has.
@@ -39,38 +62,59 @@ pub enum Adjustment {
     TerminationIsDeadlock { other: Side },
 }
 
-pub struct Aligned {
-    pub sides: [Arc<Lts>; 2],
+pub struct Aligned<System> {
+    pub sides: [Arc<System>; 2],
     pub adjustments: Vec<Adjustment>,
     /// Of labels that are taken for one though they are written differently.
     pub warnings: Vec<Diagnostic>,
 }
 
 /// The actions with the `hidden` names become `tau` on both sides.
-pub fn align(sides: [Arc<Lts>; 2], origins: [Origin; 2], hidden: &[String]) -> Aligned {
+pub fn align<System: Labelled>(
+    sides: [Arc<System>; 2],
+    origins: [Origin; 2],
+    hidden: &[String],
+    termination: Termination,
+) -> Aligned<System> {
     let mut aligned = Aligned {
         sides,
         adjustments: Vec::new(),
         warnings: Vec::new(),
     };
-    for side in [Side::Left, Side::Right] {
+    for side in Side::BOTH {
         if origins[side as usize] == Origin::Net && !hidden.iter().any(|name| name == TAU) {
             aligned.match_tau_transition(side);
+        }
+    }
+    aligned.note_absent(hidden);
+    for side in Side::BOTH {
+        if origins[side as usize] == Origin::Automata
+            && origins[side.other() as usize] != Origin::Automata
+        {
+            aligned.match_events(side, hidden);
         }
     }
     if !hidden.is_empty() {
         aligned.hide(hidden);
     }
-    aligned.warnings = merged_labels(&aligned.sides, origins);
-    for side in [Side::Left, Side::Right] {
-        if origins[side.other() as usize] != Origin::Equations {
+    aligned.warnings = merged_labels(aligned.sides.each_ref().map(|side| side.labels()), origins);
+    for side in Side::BOTH {
+        // Where termination is ignored, the right side still needs an answer to the action for it.
+        let matters = termination == Termination::Observed
+            || side == Side::Right && aligned.is_termination_an_action(side);
+        if matters && origins[side.other() as usize] != Origin::Equations {
             aligned.drop_termination(side);
         }
     }
     aligned
 }
 
-impl Aligned {
+fn without_hidden<'a>(label: &'a str, hidden: &[String]) -> Vec<&'a str> {
+    let is_kept = |action: &&str| !hidden.iter().any(|name| has_name(action, name));
+    action_parts(label).filter(is_kept).collect()
+}
+
+impl<System: Labelled> Aligned<System> {
     fn has_label(&self, side: Side, label: &str) -> bool {
         self.sides[side as usize].labels().contains(label)
     }
@@ -82,10 +126,7 @@ impl Aligned {
         if !self.has_label(net, VISIBLE_TAU) || self.has_label(other, VISIBLE_TAU) {
             return;
         }
-        let has_silent_steps = self.sides[other as usize]
-            .transitions()
-            .any(|transition| transition.label == LabelId::TAU);
-        if has_silent_steps {
+        if self.sides[other as usize].has_step(LabelId::TAU) {
             let silenced = |label: &str| if label == VISIBLE_TAU { TAU } else { label }.to_owned();
             let lts = &mut self.sides[net as usize];
             *lts = Arc::new(lts.relabelled(silenced));
@@ -95,7 +136,26 @@ impl Aligned {
         }
     }
 
-    fn hide(&mut self, names: &[String]) {
+    /// Gives the labels of automata the names that the other side has for their events.
+    fn match_events(&mut self, automata: Side, hidden: &[String]) {
+        let other = automata.other();
+        let labels = self.sides[automata as usize].labels().visible();
+        let seen = labels.map(|label| (label, without_hidden(label, hidden)));
+        let other_side = &self.sides[other as usize];
+        let actions =
+            actions_of_events(seen, other_side.labels(), other_side.has_step(LabelId::TAU));
+        let Some((label, action)) = actions.first() else {
+            return;
+        };
+        let example = [label.clone(), action.clone()];
+        self.adjustments
+            .push(Adjustment::EventsAreActions { other, example });
+        let rename = |label: &str| actions.get(label).map_or(label, String::as_str).to_owned();
+        let system = &mut self.sides[automata as usize];
+        *system = Arc::new(system.relabelled(rename));
+    }
+
+    fn note_absent(&mut self, names: &[String]) {
         for name in names {
             let labels = self.sides.iter().flat_map(|lts| lts.labels().visible());
             let mut actions = labels.flat_map(action_parts);
@@ -104,9 +164,11 @@ impl Aligned {
                     .push(Adjustment::NothingToHide(name.clone()));
             }
         }
-        let is_kept = |action: &&str| !names.iter().any(|name| has_name(action, name));
-        let without_hidden = |label: &str| {
-            let kept = Vec::from_iter(action_parts(label).filter(is_kept));
+    }
+
+    fn hide(&mut self, names: &[String]) {
+        let rename = |label: &str| {
+            let kept = without_hidden(label, names);
             if kept.is_empty() {
                 TAU.to_owned()
             } else {
@@ -114,16 +176,20 @@ impl Aligned {
             }
         };
         for lts in &mut self.sides {
-            *lts = Arc::new(lts.relabelled(without_hidden));
+            *lts = Arc::new(lts.relabelled(rename));
         }
     }
 
+    fn is_termination_an_action(&self, side: Side) -> bool {
+        self.has_label(side.other(), TERMINATE) && !self.has_label(side, TERMINATE)
+    }
+
     fn drop_termination(&mut self, side: Side) {
-        if !self.sides[side as usize].can_terminate() {
+        if !self.sides[side as usize].has_step(LabelId::END) {
             return;
         }
         let other = side.other();
-        let is_action = self.has_label(other, TERMINATE) && !self.has_label(side, TERMINATE);
+        let is_action = self.is_termination_an_action(side);
         let lts = &mut self.sides[side as usize];
         *lts = Arc::new(lts.without_termination(is_action.then_some(TERMINATE)));
         self.adjustments.push(if is_action {
@@ -152,7 +218,7 @@ pub fn transition_name_warnings(names: &[&str]) -> Vec<Diagnostic> {
 }
 
 /// Warnings of the labels that the two sides write with other blanks.
-fn merged_labels([left, right]: &[Arc<Lts>; 2], origins: [Origin; 2]) -> Vec<Diagnostic> {
+fn merged_labels([left, right]: [&Labels; 2], origins: [Origin; 2]) -> Vec<Diagnostic> {
     // Only a file says whether a blank follows the commas between arguments.
     let comma = if origins == [Origin::File; 2] {
         ", "
@@ -160,10 +226,10 @@ fn merged_labels([left, right]: &[Arc<Lts>; 2], origins: [Origin; 2]) -> Vec<Dia
         ","
     };
     let warning = |label: &str| {
-        let spelling = right.labels().spelling(label)?;
+        let spelling = right.spelling(label)?;
         let differs = label != spelling
             && differ_in_blanks(&label.replace(", ", comma), &spelling.replace(", ", comma));
         differs.then(|| merge_warning(label, spelling, None))?
     };
-    first_merges(left.labels().visible().filter_map(warning))
+    first_merges(left.visible().filter_map(warning))
 }

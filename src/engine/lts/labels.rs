@@ -152,6 +152,13 @@ impl Labels {
             .map(String::as_str)
     }
 
+    /// The labels that `rename` makes of the visible ones, and the new number of each.
+    pub fn renamed(&self, rename: impl Fn(&str) -> String) -> (Self, Table<LabelId, LabelId>) {
+        let mut labels = Self::default();
+        let numbers = self.renumber(|text| labels.intern(&rename(text)));
+        (labels, numbers)
+    }
+
     /// What `new` makes of each visible label. The other two stay.
     pub(super) fn renumber(&self, mut new: impl FnMut(&str) -> LabelId) -> Table<LabelId, LabelId> {
         let ids = (0..self.0.len()).map(LabelId::new);

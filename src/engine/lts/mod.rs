@@ -6,13 +6,15 @@ pub mod aut;
 mod classes;
 mod compare;
 mod escape;
+mod events;
 mod graph;
 mod labels;
 mod refine;
 #[cfg(test)]
 mod tests;
 
-pub use compare::{Answer, Comparison, Difference, Round, Side, compare};
+pub(crate) use compare::Alphabet;
+pub use compare::{Answer, Comparison, Difference, Round, Side, compare, compare_rooted, refines};
 pub use graph::Transition;
 pub use labels::{
     Labels, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,
@@ -21,6 +23,7 @@ pub use labels::{
 
 use tmcrl_base::{Budget, Exhaustion, Table, TableIndex};
 
+use self::align::Labelled;
 use self::classes::Classes;
 use self::graph::Graph;
 
@@ -126,10 +129,33 @@ impl Lts {
         (96 * self.states().len() + 64 * self.graph.edge_count()) as u64
     }
 
-    /// With each visible label replaced by the one that `rename` gives, which may be `tau`.
-    pub fn relabelled(&self, rename: impl Fn(&str) -> String) -> Self {
-        let mut labels = Labels::default();
-        let new = self.labels.renumber(|text| labels.intern(&rename(text)));
+    /// The smallest equivalent system.
+    pub fn reduced(&self, equivalence: Equivalence, budget: &Budget) -> Result<Self, Exhaustion> {
+        budget.admit(0, self.working_bytes())?;
+        let classes = Classes::of(&self.graph, equivalence, budget)?;
+        let graph = classes
+            .quotient(&self.graph)
+            .reachable(classes.class(Self::INITIAL));
+        Ok(Self {
+            labels: self.labels.clone(),
+            graph,
+        })
+    }
+}
+
+impl Labelled for Lts {
+    fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    fn has_step(&self, label: LabelId) -> bool {
+        self.graph
+            .transitions()
+            .any(|transition| transition.label == label)
+    }
+
+    fn relabelled(&self, rename: impl Fn(&str) -> String) -> Self {
+        let (labels, new) = self.labels.renamed(rename);
         let transitions = self.graph.transitions().map(|transition| Transition {
             label: new[transition.label],
             ..transition
@@ -140,8 +166,7 @@ impl Lts {
         }
     }
 
-    /// With a terminated state as a deadlock or, given an `action`, as that action and then one.
-    pub fn without_termination(&self, action: Option<&str>) -> Self {
+    fn without_termination(&self, action: Option<&str>) -> Self {
         let mut labels = self.labels.clone();
         let sink = StateId::new(self.states().len());
         let label = action.map(|action| labels.intern(action));
@@ -162,19 +187,6 @@ impl Lts {
             &[Self::INITIAL],
             transitions.collect(),
         )
-    }
-
-    /// The smallest equivalent system.
-    pub fn reduced(&self, equivalence: Equivalence, budget: &Budget) -> Result<Self, Exhaustion> {
-        budget.admit(0, self.working_bytes())?;
-        let classes = Classes::of(&self.graph, equivalence, budget)?;
-        let graph = classes
-            .quotient(&self.graph)
-            .reachable(classes.class(Self::INITIAL));
-        Ok(Self {
-            labels: self.labels.clone(),
-            graph,
-        })
     }
 }
 

@@ -2,8 +2,10 @@
 //!
 //! A `space` gives the successors of a symbolic state in some `domain`. `search` is the one search,
 //! on threads and across a `cluster`, and `symbolic` applies it to a space. The `engine` chooses the
-//! domain for the work of `explore`, the `queries` and the `game`.
+//! domain for the work of `explore`, the `queries`, the `game` and the `product` of two systems. The
+//! last two work backwards on an `arena`, with a `federation` of zones for each discrete state.
 
+mod arena;
 mod cluster;
 mod dbm;
 mod dead_ends;
@@ -12,6 +14,7 @@ mod domain;
 mod effort;
 mod engine;
 mod explore;
+mod federation;
 mod game;
 mod limits;
 mod lu_bounds;
@@ -20,6 +23,7 @@ mod observer;
 mod outcome;
 mod polyhedra;
 mod predicate;
+pub mod product;
 mod queries;
 mod relevance;
 mod search;
@@ -38,9 +42,8 @@ pub use cluster::{Cluster, Failure, Hosts};
 pub use domain::{Domain, Set};
 pub use engine::{Engine, Task};
 pub use explore::{explore, explore_arcs, first_states};
-pub use game::{
-    Cause, Constraint, Defeat, FlatAutomaton, Powers, SafetyGame, Strategy, decide_game,
-};
+pub use federation::Constraint;
+pub use game::{Cause, Defeat, FlatAutomaton, Powers, SafetyGame, Strategy, decide_game};
 pub use limits::{Figures, Limits, Progress};
 pub use monitor::SearchMonitor;
 pub use outcome::{

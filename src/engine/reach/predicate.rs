@@ -5,7 +5,7 @@
 
 use std::ops::{Deref, RangeBounds};
 
-use tmcrl_model::{Condition, Fault, Int, Lifetime, Model, Question, Value};
+use tmcrl_model::{Condition, Fault, Int, Lifetime, Model, Question, SlotId, Value};
 use tmcrl_term::logic::{Sort, Term};
 use tmcrl_term::query::Atom;
 
@@ -61,6 +61,15 @@ impl Predicate {
 
     pub fn constant(model: &mut Model, value: bool) -> Self {
         Self::of_terms(model, STAGES.map(|_| Term::truth(value)))
+    }
+
+    /// It always holds, and only keeps a search from forgetting these slots.
+    pub fn reading(model: &mut Model, slots: impl Iterator<Item = SlotId>) -> Self {
+        let reads = slots.map(|slot| Condition::Test(Int::slot(slot)));
+        let always = Condition::Any([Condition::default()].into_iter().chain(reads).collect());
+        let mut predicate = Self::constant(model, true);
+        predicate.criterion.conditions = STAGES.map(|_| always.clone());
+        predicate
     }
 
     fn of_terms(model: &mut Model, terms: [Term; 3]) -> Self {

@@ -51,6 +51,10 @@ impl Arguments {
         Self(model.edges.map(reads))
     }
 
+    pub fn slots(&self) -> impl Iterator<Item = SlotId> {
+        self.0.values().flatten().copied()
+    }
+
     /// Appends the key of `step`.
     #[inline]
     pub fn write_key(&self, step: &Step, key: &mut Vec<Value>) {

@@ -55,6 +55,8 @@ pub enum Unsupported {
     /// Zones were given a constraint that is no difference of clocks.
     BeyondZones,
     GameBeyondZones,
+    /// Zones compare actions by their values, and this one has a term that is none.
+    OpenAction(Action),
     /// A game forbids a deadlock or a timelock for some values of the clocks only.
     PartlyForbiddenDeadlock,
     /// A controller exists only if a deadline is the plant's. With that deadline, if it is known.

@@ -8,8 +8,8 @@ use tmcrl_engine::reach::{Cause, Defeat};
 use tmcrl_model::Model;
 use tmcrl_synth::guards::{Controlled, Deadline, Guard, Outcome, Reason};
 
-use super::clocks::{as_waiting, conjunction, disjunction};
 use crate::Spell;
+use crate::clocks::{as_waiting, conjunction, disjunction};
 use crate::search::{self, Search};
 use crate::stop::dispute_clause;
 use crate::text::indented;

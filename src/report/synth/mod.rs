@@ -1,6 +1,5 @@
 //! What was synthesised.
 
-mod clocks;
 pub mod controller;
 pub mod guards;
 pub mod params;

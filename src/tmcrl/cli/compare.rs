@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use tmcrl::{CompareOptions, Format};
+use tmcrl::{CompareOptions, Equivalence, Format};
 
-use super::arguments::{Bisimilarity, Common, Limits, Silent, Variant, silent_label};
+use super::arguments::{Common, Limits, Silent, Variant, silent_label};
 use super::operand::Input;
 use super::{Exit, Failure, exit_for, output, values};
 
@@ -20,9 +20,12 @@ pub struct Compare {
     /// The system to compare it with
     #[arg(index = 2, value_name = "B")]
     other: PathBuf,
-    /// The kind of bisimilarity
-    #[arg(long, value_enum, value_name = "EQUIVALENCE", default_value = "strong")]
-    modulo: Bisimilarity,
+    /// The kind of bisimilarity, or refinement
+    #[arg(long, value_enum, value_name = "RELATION", default_value = "strong")]
+    modulo: Relation,
+    /// List the related states, and what it takes to check a proof
+    #[arg(long)]
+    explain: bool,
     /// Turn these actions into tau on both sides
     #[arg(long, value_name = "ACTIONS", value_delimiter = ',', value_parser = values::name)]
     hide: Vec<String>,
@@ -33,6 +36,26 @@ pub struct Compare {
     variant: Variant,
     #[command(flatten)]
     limits: Limits,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Relation {
+    /// Every step counts, tau included
+    Strong,
+    /// A tau that takes away no choice is not seen
+    Branching,
+    /// Every timed trace of A is one of B, with tau hidden
+    Refinement,
+}
+
+impl From<Relation> for Equivalence {
+    fn from(option: Relation) -> Self {
+        match option {
+            Relation::Strong => Self::Strong,
+            Relation::Branching => Self::Branching,
+            Relation::Refinement => Self::Refinement,
+        }
+    }
 }
 
 pub fn run(arguments: Compare) -> Result<Exit, Failure> {
@@ -69,8 +92,11 @@ pub fn run(arguments: Compare) -> Result<Exit, Failure> {
         tmcrl::compare(left.operand(), right.operand(), &options)
     })?;
     output::warn(report.warnings());
-    output::deliver(common, "", &report.claims()[0].to_text(false), || {
-        report.to_json()
-    })?;
+    output::deliver(
+        common,
+        "",
+        &report.claims()[0].to_text(arguments.explain),
+        || report.to_json(),
+    )?;
     Ok(exit_for(report.claims()))
 }

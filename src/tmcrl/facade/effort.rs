@@ -24,3 +24,11 @@ pub const DEFAULT_MAX_TRACK_STEPS: u64 = 100_000_000;
 
 /// The same where states hold terms of a data type, which are slower to make.
 pub const TERM_STATES_BEFORE_PROOF: u64 = 100_000;
+
+/// The symbolic states of a side at which a comparison on zones, or of the sides of a claim, gives
+/// way to a proof. Data without end costs a fraction of a second that way. If no proof is found, the
+/// search is made again, as far as `STATES_BEFORE_PROOF` says.
+pub const FIRST_STATES_OF_A_SIDE: u64 = 20_000;
+/// The pairs of states of two sides without time, up to which their relation is found pair by pair
+/// to be shown. The verdict does not need that.
+pub const MAX_SHOWN_PRODUCT: u64 = 20_000;

@@ -2,6 +2,7 @@
 
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::graph::{self, View};
+use tmcrl_engine::reach::product::Relation;
 use tmcrl_engine::{lts, reach};
 use tmcrl_front::devs::component_paths;
 use tmcrl_front::subject::Subject;
@@ -11,7 +12,7 @@ use tmcrl_report::search::hosts_remark;
 
 use super::{Error, Figures, Hosts, Limits, SilentLabel, Specification, Variant};
 
-/// When two states count as the same.
+/// When two states count as the same, or one as good as another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Equivalence {
@@ -21,6 +22,9 @@ pub enum Equivalence {
     /// Branching bisimilarity, unrooted and blind to divergence: a `tau` that takes away no
     /// choice is not seen.
     Branching,
+    /// Every timed trace of the left side is one of the right, with `tau` hidden. It is for
+    /// comparing only, and no reduction takes it.
+    Refinement,
 }
 
 /// How finely states that differ only in their clocks are told apart.
@@ -65,17 +69,29 @@ pub struct ExploreOptions {
 pub struct Exploration(pub(super) exploration::Exploration);
 
 impl Equivalence {
-    pub(super) fn for_engine(self) -> lts::Equivalence {
+    pub(super) fn relation(self) -> Relation {
         match self {
-            Self::Strong => lts::Equivalence::Strong,
-            Self::Branching => lts::Equivalence::Branching,
+            Self::Strong => Relation::Bisimilarity(tmcrl_base::Equivalence::Strong),
+            Self::Branching => Relation::Bisimilarity(tmcrl_base::Equivalence::Branching),
+            Self::Refinement => Relation::Refinement,
+        }
+    }
+
+    fn for_reduction(self) -> Result<lts::Equivalence, Diagnostic> {
+        match self {
+            Self::Strong => Ok(lts::Equivalence::Strong),
+            Self::Branching => Ok(lts::Equivalence::Branching),
+            Self::Refinement => {
+                let message = "refinement is no equivalence, so nothing can be reduced modulo it";
+                Err(Diagnostic::error(None, message))
+            }
         }
     }
 }
 
 impl ExploreOptions {
-    pub(super) fn request(&self) -> graph::Request<'_> {
-        graph::Request {
+    pub(super) fn request(&self) -> Result<graph::Request<'_>, Diagnostic> {
+        Ok(graph::Request {
             precision: match self.precision {
                 Precision::Abstract => reach::Precision::Simulation,
                 Precision::Exact => reach::Precision::Exact,
@@ -83,9 +99,9 @@ impl ExploreOptions {
             },
             keeps_graph: self.graph,
             is_numbered: self.numbered,
-            reduction: self.reduction.map(Equivalence::for_engine),
+            reduction: self.reduction.map(Equivalence::for_reduction).transpose()?,
             projection: &self.projection,
-        }
+        })
     }
 }
 
@@ -128,7 +144,7 @@ fn explore(
     options: &ExploreOptions,
     limits: &reach::Limits,
 ) -> Result<exploration::Exploration, Vec<Diagnostic>> {
-    let request = options.request();
+    let request = options.request().map_err(|error| vec![error])?;
     let mut system = subject.system(&options.variant.for_front(), &limits.budget)?;
     if request.needs_labels() {
         system.model.split_labels(&system.theory.prover);

@@ -94,7 +94,11 @@ impl StateSpace {
             ));
         }
         let budget = Call::start(&options.limits).limits_for_work().budget;
-        let explored = graph::explore_lts(&self.lts, &options.request(), &budget);
+        let explored = graph::explore_lts(
+            &self.lts,
+            &options.request().map_err(Error::plain)?,
+            &budget,
+        );
         // A state space has no terms to spell.
         let spell = &mut |_: &_| String::new();
         let found = exploration::Exploration::new(explored.map_err(Error::plain)?, spell);

@@ -1,20 +1,29 @@
 //! Deciding the claims of one run, which share their lemmas and their linear forms.
 
-use tmcrl_algebra::Proofs;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use tmcrl_algebra::{Decided, Proofs};
+use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::{losses, reach};
 use tmcrl_front::equations::write;
 use tmcrl_front::subject::{Queries, Subject, messages};
 use tmcrl_process::{Expr, Query, blind_spots};
 use tmcrl_report::claim::Evidence;
+use tmcrl_report::compare::Compared;
 use tmcrl_report::query::{Asked, Finding};
 
+use super::compare::{ByStates, Patience, branching_claim};
 use super::error::diagnostics_of;
 use super::limits::{Call, Unanswered};
 use super::obligation::lemma_obligations;
 use super::{CheckOptions, Obligation, obligations};
 
 const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
+
+const STATES_ARE_TRUSTED: &str =
+    "the sides were compared state by state, which leaves no obligations";
 
 /// A claim to decide.
 pub struct Task {
@@ -57,6 +66,7 @@ pub fn decide_all(
                 options,
                 limits,
                 proofs: Proofs::new(&subject.spec, options.obligations, budget),
+                compared: BTreeMap::new(),
                 queries: Queries::new(
                     subject,
                     options.variant.for_front(),
@@ -97,17 +107,74 @@ struct Checker<'a> {
     limits: &'a reach::Limits,
     proofs: Proofs<'a>,
     queries: Queries<'a>,
+    /// By the position of the claim.
+    compared: BTreeMap<usize, Option<Compared>>,
 }
 
 impl Checker<'_> {
     fn attempt(&mut self, task: &Task) -> Attempt {
         let outcome = match &task.method {
-            Method::Prove(position) => self.prove(*position),
+            Method::Prove(position) => self.decide(*position),
             Method::Search(query) => self.search(query),
         };
         outcome
             .map(Ok)
             .or_else(|errors| Unanswered::of(errors, &self.limits.budget).map(Err))
+    }
+
+    /// Decides a claim that is no query, after its lemmas.
+    fn decide(&mut self, position: usize) -> Result<Outcome, Vec<Diagnostic>> {
+        let spec = &self.subject.spec;
+        let claims = spec.with_its_lemmas(position).into_iter();
+        for lemma in claims.filter(|&lemma| lemma != position) {
+            self.compare_states(lemma);
+        }
+        let Some(compared) = self.compare_states(position) else {
+            return self.prove(position);
+        };
+        let remarks = Vec::from_iter(
+            self.options
+                .obligations
+                .then(|| STATES_ARE_TRUSTED.to_owned()),
+        );
+        Ok(Outcome {
+            evidence: compared.with_remarks(remarks).into(),
+            obligations: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
+
+    /// The verdict on a claim by the states of its sides, unless it is left to a proof. The claims
+    /// that use it are told.
+    fn compare_states(&mut self, position: usize) -> Option<Compared> {
+        if let Some(known) = self.compared.get(&position) {
+            return known.clone();
+        }
+        let claim = &self.subject.spec.claims[position];
+        let search = |patience| branching_claim(self.subject, claim, patience, self.limits);
+        // Lemmas are named to spare a search.
+        let first = if claim.lemmas.is_empty() {
+            search(Patience::Brief)
+        } else {
+            ByStates::TooMany
+        };
+        let is_open = |decided: Rc<Decided>| matches!(decided.verdict, Verdict::Unknown(_));
+        let found = match first {
+            ByStates::TooMany if self.proofs.decide(position).is_ok_and(is_open) => {
+                search(Patience::Full)
+            }
+            found => found,
+        };
+        let compared = match found {
+            ByStates::Decided(compared) => {
+                self.proofs
+                    .accept_search(position, compared.finding.verdict.holds());
+                Some(*compared)
+            }
+            ByStates::TooMany | ByStates::Unsuited => None,
+        };
+        self.compared.insert(position, compared.clone());
+        compared
     }
 
     fn prove(&mut self, position: usize) -> Result<Outcome, Vec<Diagnostic>> {

@@ -3,14 +3,16 @@
 mod alphabet;
 mod game;
 mod replay;
+mod traces;
 
 use tmcrl_base::{Budget, Exhaustion, TableIndex};
 
-use self::alphabet::Alphabet;
+pub use self::alphabet::Alphabet;
 use self::game::Game;
+pub use self::traces::refines;
 use super::classes::Classes;
 use super::graph::{Graph, Transition};
-use super::{Equivalence, Lts, StateId};
+use super::{Equivalence, LabelId, Lts, StateId, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -63,8 +65,11 @@ pub enum Answer {
     Prepares,
 }
 
+/// The label of a first `tau` under the root condition. No action is spelt like it.
+const FIRST_TAU: &str = "(first tau)";
+
 impl Side {
-    const BOTH: [Self; 2] = [Self::Left, Self::Right];
+    pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
 
     pub fn other(self) -> Self {
         Self::BOTH[1 - self as usize]
@@ -117,4 +122,37 @@ pub fn compare(
         difference,
         has_respelt: alphabet.has_respelt,
     })
+}
+
+/// Modulo rooted branching bisimilarity, in which a first `tau` is answered as any other action is.
+pub fn compare_rooted(sides: [&Lts; 2], budget: &Budget) -> Result<Comparison, Exhaustion> {
+    let [left, right] = sides.map(with_root);
+    let mut found = compare([&left, &right], [false; 2], Equivalence::Branching, budget)?;
+    if let Some(difference) = &mut found.difference {
+        let rounds = difference.rounds.iter_mut().map(|round| &mut round.action);
+        for action in rounds.chain([&mut difference.action]).flatten() {
+            if action == FIRST_TAU {
+                TAU.clone_into(action);
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// With a copy of the initial state to start in, whose silent steps are visible.
+fn with_root(lts: &Lts) -> Lts {
+    let mut labels = lts.labels.clone();
+    let first_tau = labels.intern(FIRST_TAU);
+    let root = StateId::new(lts.states().len());
+    let first_steps = lts.graph.edges(Lts::INITIAL).iter().map(|edge| Transition {
+        source: root,
+        label: if edge.label == LabelId::TAU {
+            first_tau
+        } else {
+            edge.label
+        },
+        target: edge.target,
+    });
+    let transitions = lts.graph.transitions().chain(first_steps).collect();
+    Lts::new(labels, root.index() + 1, &[root], transitions)
 }

@@ -5,11 +5,11 @@ use std::slice::from_ref;
 
 use tmcrl_model::{Action, Ending, Trace};
 
-use super::arena::{NodeId, Transition, TransitionId};
-use super::federation::{Direction, Federation, Zone};
 use super::losses::Losses;
 use super::solve::Solver;
 use crate::reach::Abort;
+use crate::reach::arena::{NodeId, Transition, TransitionId};
+use crate::reach::federation::{Direction, Federation, Zone};
 use crate::reach::predicate::Predicate;
 use crate::reach::search::Route;
 use crate::reach::space::{OwnedState, Scratch};

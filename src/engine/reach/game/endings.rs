@@ -6,11 +6,11 @@
 use tmcrl_base::Table;
 use tmcrl_model::EdgeId;
 
-use super::arena::{Arena, Node, NodeId};
-use super::federation::{Direction, Federation, Formula, Zone};
 use super::ownership::{Dispute, PlantsShare};
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, Node, NodeId};
 use crate::reach::dbm::Face;
+use crate::reach::federation::{Direction, Federation, Formula, Zone};
 use crate::reach::monitor::SearchMonitor;
 
 /// On all other paths an uncontrollable action must happen or stays possible for ever, or the

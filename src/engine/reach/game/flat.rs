@@ -3,17 +3,14 @@
 use tmcrl_base::Table;
 use tmcrl_model::{Cases, Difference, Step, Value};
 
-use super::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
-use super::federation::{Federation, Formula};
-use super::separate::normalised;
 use super::stay::Stay;
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
 use crate::reach::dbm::Face;
 use crate::reach::domain::Domain;
+use crate::reach::federation::normalised;
+use crate::reach::federation::{Constraint, Federation, Formula};
 use crate::reach::monitor::SearchMonitor;
-
-/// A disjunction of conjunctions.
-pub type Constraint = Vec<Vec<Difference>>;
 
 /// One timed automaton. A step cannot break the invariant of its target.
 #[derive(Default)]
@@ -110,17 +107,6 @@ impl<'a> Flattening<'a> {
         &mut self.flat.locations[*first..][..stays.len()]
     }
 
-    fn bounds(&self, faces: &[Face]) -> Vec<Difference> {
-        faces
-            .iter()
-            .map(|face| self.arena.federations.zones.difference(*face))
-            .collect()
-    }
-
-    fn constraint(&self, formula: &[Vec<Face>]) -> Constraint {
-        formula.iter().map(|case| self.bounds(case)).collect()
-    }
-
     fn invariant(&self, node: NodeId, stay: &Stay) -> Vec<Face> {
         normalised(
             [
@@ -145,14 +131,14 @@ impl<'a> Flattening<'a> {
                     .then(|| federations.separate(&stay.valuations, &others, favoured));
                 let condition = condition
                     .transpose()?
-                    .map(|formula| self.constraint(&formula));
+                    .map(|formula| federations.constraint(&formula));
                 deadline = Some(Deadline {
-                    bounds: self.bounds(&stay.bounds),
+                    bounds: federations.bounds(&stay.bounds),
                     condition,
                 });
             }
             let slots = node.slots.clone();
-            let invariant = self.bounds(&self.invariant(id, stay));
+            let invariant = federations.bounds(&self.invariant(id, stay));
             let location = FlatLocation {
                 slots,
                 is_overdue: node.is_overdue,
@@ -200,7 +186,7 @@ impl<'a> Flattening<'a> {
                 location,
                 target,
                 step: transition.step.clone(),
-                allowed: self.constraint(&allowed),
+                allowed: federations.constraint(&allowed),
             });
         }
         let sources = transition.source.map_or(vec![None], |source| {
@@ -208,7 +194,7 @@ impl<'a> Flattening<'a> {
             (*first..first + stays.len()).map(Some).collect()
         });
         for (target, way_in) in self.ways_in(transition, &taken, favoured)? {
-            let guard = self.constraint(&federations.both(&guard, &way_in)?);
+            let guard = federations.constraint(&federations.both(&guard, &way_in)?);
             if guard.is_empty() {
                 continue;
             }

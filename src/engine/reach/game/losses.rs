@@ -5,9 +5,9 @@ use std::slice::from_ref;
 
 use tmcrl_base::Table;
 
-use super::arena::{Arena, NodeId, Valuations};
-use super::federation::{Federation, Zone};
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, NodeId, Valuations};
+use crate::reach::federation::{Federation, Zone};
 
 /// A zone that is lost. It is so because of losses of a lower rank, or for how waiting ends there.
 pub struct Loss {

@@ -4,37 +4,36 @@
 //! plant takes the other steps when it likes, and wins ties. A forward search finds the discrete
 //! states, and a backward fixed point the valuations from which the controller loses.
 
-mod arena;
 mod defeat;
 mod endings;
-mod federation;
+
 mod flat;
 mod frontier;
 mod losses;
 mod operands;
 mod ownership;
 mod reached;
-mod separate;
+
 mod solve;
 mod stay;
 mod zeno;
 
 pub use defeat::{Cause, Defeat};
-pub use flat::{Constraint, FlatAutomaton};
+pub use flat::FlatAutomaton;
 
 use tmcrl_base::Table;
 use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
 use tmcrl_term::logic::{Prover, Sort, Term};
 use tmcrl_term::query::Query;
 
+use super::arena::{Arena, TransitionId};
 use super::engine::Engine;
+use super::federation::Direction;
 use super::monitor::SearchMonitor;
 use super::predicate::{Predicate, STAGES, Stage};
 use super::queries::require_defined;
 use super::zones::position;
 use super::{Abort, DeadlineDispute, Limits, Precision, Stop, Unsupported};
-use arena::{Arena, TransitionId};
-use federation::Direction;
 use flat::Flattening;
 use frontier::Frontier;
 use solve::{Presumption, Solution, Solver};

@@ -10,10 +10,10 @@ use std::collections::BTreeSet;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Cases, Composition, Condition, RealId, SlotId};
 
-use super::arena::{Arena, Node, Transition};
-use super::federation::{Direction, Federation, Formula};
 use super::ownership::{Candidate, PlantsShare};
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, Node, Transition};
+use crate::reach::federation::{Direction, Federation, Formula};
 
 /// A conjunct of the deadline of a state.
 struct Deadline {

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use tmcrl_base::Table;
 use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, Urgency};
 
-use super::arena::{Arena, Node, NodeId, Transition, TransitionId};
-use super::federation::Federation;
+use crate::reach::arena::{Arena, Node, NodeId, Transition, TransitionId};
 use crate::reach::dbm::{self, Face};
+use crate::reach::federation::Federation;
 use crate::reach::zones::position;
 use crate::reach::{Abort, DeadlineDispute};
 

@@ -6,11 +6,11 @@ use std::slice::from_ref;
 
 use tmcrl_base::Table;
 
-use super::arena::{Arena, NodeId, Valuations};
-use super::federation::{Direction, Federation, Zone};
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, NodeId, Valuations};
 use crate::reach::domain::Domain;
 use crate::reach::effort::{SPARE_ZONES, ZONES_PER_STATE};
+use crate::reach::federation::{Direction, Federation, Zone};
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::monitor::SearchMonitor;
 
@@ -26,7 +26,7 @@ impl Arena<'_> {
         if lost.values().all(Vec::is_empty) {
             return Ok(self.nodes.map(|node| node.reachable.clone()));
         }
-        let max_zones = ZONES_PER_STATE * self.symbolic_states() + SPARE_ZONES;
+        let max_zones = ZONES_PER_STATE * self.figures().states + SPARE_ZONES;
         if let Some(reached) = self.reached_within(lost, favoured, max_zones, monitor)? {
             return Ok(reached);
         }

@@ -6,12 +6,12 @@ use std::collections::VecDeque;
 use tmcrl_base::Table;
 use tmcrl_model::Cases;
 
-use super::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
 use super::endings::Endings;
-use super::federation::{Direction, Federation, Zone};
 use super::losses::Losses;
 use super::ownership::Dispute;
+use crate::reach::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
 use crate::reach::dbm::Face;
+use crate::reach::federation::{Direction, Federation, Zone};
 use crate::reach::monitor::SearchMonitor;
 use crate::reach::predicate::{Predicate, STAGES, Stage};
 use crate::reach::{Abort, Unsupported};

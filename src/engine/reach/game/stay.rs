@@ -5,11 +5,11 @@
 
 use std::cmp::Reverse;
 
-use super::arena::{Arena, Node, NodeId};
-use super::federation::{Direction, Federation, Zone};
-use super::separate::readability;
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, Node, NodeId};
 use crate::reach::dbm::Face;
+use crate::reach::federation::readability;
+use crate::reach::federation::{Direction, Federation, Zone};
 
 pub struct Stay {
     /// Upper bounds, beside those of `Node::invariant`.

@@ -8,12 +8,12 @@
 use tmcrl_base::{Table, TableIndex, components};
 use tmcrl_model::{RealId, Update};
 
-use super::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
-use super::federation::Federation;
 use super::losses::Losses;
 use super::solve::{Round, Solver};
 use crate::reach::Abort;
+use crate::reach::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
 use crate::reach::dbm::{self, Face};
+use crate::reach::federation::Federation;
 use crate::reach::monitor::SearchMonitor;
 use crate::reach::zones::position;
 

@@ -1,4 +1,4 @@
-//! Two specifications as one, which claims that their `init`s are equal.
+//! Two specifications as one, which claims that their `init`s are equal, or that one refines the other.
 //!
 //! A name is *common* if both declare it alike, in terms of common names. Any other that both have
 //! is renamed on the right. A visible action gets its name back outside the right `init`, where
@@ -38,8 +38,13 @@ pub struct Joined {
     pub sources: Sources,
 }
 
-/// The actions with the `hidden` names become `tau` on both sides.
-pub fn join(operands: [JoinOperand<'_>; 2], hidden: &[String]) -> Result<Joined, Diagnostic> {
+/// The claim is an equation `modulo` that equivalence, and with none that the left side refines the
+/// right. The actions with the `hidden` names become `tau` on both sides.
+pub fn join(
+    operands: [JoinOperand<'_>; 2],
+    hidden: &[String],
+    modulo: Option<Equivalence>,
+) -> Result<Joined, Diagnostic> {
     let files = operands.each_ref().map(|operand| operand.name);
     let mut relocation = Relocation {
         target: operands[0].sources.clone(),
@@ -96,11 +101,18 @@ pub fn join(operands: [JoinOperand<'_>; 2], hidden: &[String]) -> Result<Joined,
     sections.push(Section::Claims(vec![Claim {
         name: name("same"),
         lemmas: Vec::new(),
-        kind: ClaimKind::Equal {
-            formals: Vec::new(),
-            modulo: Equivalence::Strong,
-            equations: vec![sides],
-            when: None,
+        kind: match modulo {
+            Some(modulo) => ClaimKind::Equal {
+                formals: Vec::new(),
+                modulo,
+                equations: vec![sides],
+                when: None,
+            },
+            None => ClaimKind::Refines {
+                formals: Vec::new(),
+                sides: Box::new(sides.into()),
+                when: None,
+            },
         },
     }]));
     Ok(Joined {

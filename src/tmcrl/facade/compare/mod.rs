@@ -1,24 +1,29 @@
 //! Comparing two systems, state by state or by a proof.
 
+mod claims;
+mod finite;
 mod proof;
 mod spaces;
+mod timed;
 
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::graph::Incomplete;
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_front::subject::Subject;
-use tmcrl_model::{Model, Timing};
+use tmcrl_model::Timing;
 use tmcrl_report::claim::Evidence;
-use tmcrl_report::compare::word;
+use tmcrl_report::compare::statement;
 use tmcrl_report::exploration::incomplete_reason;
 use tmcrl_report::query::Finding;
 use tmcrl_report::search::{Search, exhaustion_reason};
 use tmcrl_syntax::Dialect;
 
-use self::proof::prove;
+pub(super) use self::claims::{ByStates, branching_claim};
+use self::finite::states_before_proof;
+pub(super) use self::finite::{Patience, by_states};
 use self::spaces::Side;
-use super::effort::{STATES_BEFORE_PROOF, TERM_STATES_BEFORE_PROOF};
+
 use super::limits::{Call, Unanswered};
 use super::{
     Claim, Equivalence, Error, Limits, Message, Report, Specification, StateSpace, Variant,
@@ -60,10 +65,11 @@ impl<'a> From<&'a StateSpace> for Operand<'a> {
     }
 }
 
-/// Decides whether two systems are bisimilar. The report has one claim.
+/// Decides whether two systems are bisimilar, or whether the left refines the right. The report has
+/// one claim.
 ///
-/// Finite systems without time are compared state by state. Timed specifications, and those with
-/// endless data, are compared as an `equal` claim is.
+/// Finite systems are compared state by state, and with time on the zones of their product. Those
+/// with open parameters or endless data are compared as a claim is.
 ///
 /// ```
 /// use tmcrl::{CompareOptions, Equivalence, Specification, StateSpace, Verdict, compare};
@@ -82,9 +88,7 @@ pub fn compare<'a>(
     options: &CompareOptions,
 ) -> Result<Report, Error> {
     let operands = [left.into(), right.into()];
-    let [left, right] = operands.map(Operand::name);
-    let equivalence = word(options.equivalence.for_engine());
-    let name = format!("{left} = {right} modulo {equivalence} bisimilarity");
+    let name = statement(operands.map(Operand::name), options.equivalence.relation());
     let outcome = Call::start(&options.limits).run(|limits| {
         let mut comparison = Comparison {
             operands,
@@ -146,18 +150,6 @@ struct Comparison<'a> {
     warnings: Vec<Diagnostic>,
 }
 
-/// `None` if the model has finitely many states.
-fn states_before_proof(model: &Model) -> Option<u64> {
-    let mut slots = model.slots.values();
-    if slots.clone().any(|slot| slot.terms.is_some()) {
-        Some(TERM_STATES_BEFORE_PROOF)
-    } else {
-        slots
-            .any(|slot| slot.var.sort().is_integer())
-            .then_some(STATES_BEFORE_PROOF)
-    }
-}
-
 impl Comparison<'_> {
     fn decide(&mut self) -> Result<Evidence, Error> {
         let budget = &self.limits.budget;
@@ -176,11 +168,18 @@ impl Comparison<'_> {
                 }
             }
         }
-        let systems = Vec::from_iter(sides.iter().filter_map(Side::system));
-        let models = Vec::from_iter(systems.iter().map(|system| &system.model));
+        let Ok(sides) = <[Side; 2]>::try_from(sides) else {
+            unreachable!("each operand has given a side")
+        };
+        let models = Vec::from_iter(
+            sides
+                .iter()
+                .filter_map(Side::system)
+                .map(|system| &system.model),
+        );
         variant.losses.check_either(&models).map_err(Error::plain)?;
         if models.iter().any(|model| model.timing == Timing::Timed) {
-            return prove(self.operands, self.options, budget);
+            return self.compare_timed(&sides);
         }
 
         let cap = models
@@ -220,9 +219,7 @@ impl Comparison<'_> {
             }
             cap = None;
         }
-        let mut remarks = Vec::from_iter(systems.iter().flat_map(|system| system.remarks.clone()));
-        remarks.dedup();
-        Ok(self.compare_spaces([spaces[0].clone(), spaces[1].clone()], remarks))
+        Ok(self.compare_spaces([spaces[0].clone(), spaces[1].clone()], &sides))
     }
 
     /// A proof is about the specifications as they are written, and knows no classic data types.
@@ -244,7 +241,6 @@ impl Comparison<'_> {
             return None;
         }
         self.has_tried_proof = true;
-        let evidence = prove(self.operands, self.options, budget).ok()?;
-        (!matches!(evidence.verdict(), Verdict::Unknown(_))).then_some(evidence)
+        self.prove(&[]).ok().filter(Evidence::is_decided)
     }
 }

@@ -1,58 +1,59 @@
 //! Two specifications, compared as an `equal` claim between their `init`s.
 
 use tmcrl_algebra as algebra;
-use tmcrl_base::Budget;
+
 use tmcrl_base::source::Diagnostic;
-use tmcrl_front::equations::write::document::Prose;
+
 use tmcrl_front::equations::write::{self, Open, Verdict};
 use tmcrl_front::equations::{JoinOperand, Joined, check, join, migrate};
 use tmcrl_front::subject::Formalism;
 use tmcrl_report::claim::Evidence;
 use tmcrl_syntax::Dialect;
 
-use super::{CompareOptions, Operand};
+use super::spaces::Side;
+use super::{Comparison, Operand};
 use crate::facade::error::diagnostics_of;
 use crate::facade::limits::Unanswered;
-use crate::facade::{Equivalence, Error, Losses};
+use crate::facade::{Error, Losses};
+use tmcrl_engine::reach::product::Relation;
 
-const NOT_STRONGLY_BISIMILAR: &str = "the two sides are not strongly bisimilar, and branching bisimilarity is decided \
-    only for finite systems without time; `--modulo strong` shows the difference, and `--untimed` drops the time";
-
-pub fn prove(
-    [left, right]: [Operand<'_>; 2],
-    options: &CompareOptions,
-    budget: &Budget,
-) -> Result<Evidence, Error> {
-    if options.variant.losses != Losses::None {
-        return Err(refusal(
-            "a timed comparison cannot lose messages".to_owned(),
-        ));
+impl Comparison<'_> {
+    pub(super) fn prove(&mut self, _sides: &[Side]) -> Result<Evidence, Error> {
+        let [left, right] = self.operands;
+        let options = self.options;
+        let budget = &self.limits.budget;
+        if options.variant.losses != Losses::None {
+            return Err(refusal(
+                "a timed comparison cannot lose messages".to_owned(),
+            ));
+        }
+        let operands = [equations(left)?, equations(right)?];
+        let modulo = match options.equivalence.relation() {
+            Relation::Bisimilarity(modulo) => Some(modulo),
+            Relation::Refinement => None,
+        };
+        let Joined { sections, sources } =
+            join(operands, &options.hidden, modulo).map_err(Error::plain)?;
+        let outcome = check(sections, Vec::new()).and_then(|spec| {
+            let decided = algebra::prove(&spec, 0, budget).map_err(diagnostics_of)?;
+            write::verdict(&decided.theory, &decided.verdict)
+        });
+        let verdict = match outcome {
+            // There is no claim to which a user could add it.
+            Ok(Verdict::Unknown(open)) => Verdict::Unknown(Open {
+                suggestion: None,
+                ..open
+            }),
+            Ok(verdict) => verdict,
+            Err(errors) => {
+                return match budget.poll() {
+                    Ok(()) => Err(Error::new(&errors, &sources)),
+                    Err(limit) => Ok(Evidence::unknown(Unanswered::from(limit).reason)),
+                };
+            }
+        };
+        Ok(Evidence::Proof(verdict))
     }
-    let operands = [equations(left)?, equations(right)?];
-    let Joined { sections, sources } = join(operands, &options.hidden).map_err(Error::plain)?;
-    let outcome = check(sections, Vec::new()).and_then(|spec| {
-        let decided = algebra::prove(&spec, 0, budget).map_err(diagnostics_of)?;
-        write::verdict(&decided.theory, &decided.verdict)
-    });
-    let verdict = match outcome {
-        // Strong bisimilarity implies branching bisimilarity, but not the other way round.
-        Ok(Verdict::Fails(_)) if options.equivalence == Equivalence::Branching => {
-            Verdict::Unknown(Prose::from(NOT_STRONGLY_BISIMILAR).into())
-        }
-        // There is no claim to which a user could add it.
-        Ok(Verdict::Unknown(open)) => Verdict::Unknown(Open {
-            suggestion: None,
-            ..open
-        }),
-        Ok(verdict) => verdict,
-        Err(errors) => {
-            return match budget.poll() {
-                Ok(()) => Err(Error::new(&errors, &sources)),
-                Err(limit) => Ok(Evidence::unknown(Unanswered::from(limit).reason)),
-            };
-        }
-    };
-    Ok(Evidence::Proof(verdict))
 }
 
 fn refusal(message: String) -> Error {

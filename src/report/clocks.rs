@@ -11,7 +11,14 @@ fn opposite(fraction: Fraction) -> Fraction {
 }
 
 pub fn conjunction(model: &Model, bounds: &[Difference]) -> String {
-    let name = |clock: RealId| model.reals[clock].var.name();
+    named_conjunction(&|clock| model.reals[clock].var.name(), bounds)
+}
+
+pub fn disjunction(model: &Model, constraint: &Constraint) -> String {
+    named_disjunction(&|clock| model.reals[clock].var.name(), constraint)
+}
+
+fn named_conjunction<'a>(name: &dyn Fn(RealId) -> &'a str, bounds: &[Difference]) -> String {
     let mut parts = Vec::new();
     let mut rest = bounds;
     while let [difference, others @ ..] = rest {
@@ -53,8 +60,8 @@ pub fn conjunction(model: &Model, bounds: &[Difference]) -> String {
     }
 }
 
-pub fn disjunction(model: &Model, constraint: &Constraint) -> String {
-    let case = |bounds: &Vec<Difference>| match conjunction(model, bounds) {
+pub fn named_disjunction<'a>(name: &dyn Fn(RealId) -> &'a str, constraint: &Constraint) -> String {
+    let case = |bounds: &Vec<Difference>| match named_conjunction(name, bounds) {
         text if constraint.len() > 1 && text.contains("&&") => format!("({text})"),
         text => text,
     };

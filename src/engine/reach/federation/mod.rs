@@ -4,11 +4,15 @@
 //! One subtraction can cut a federation into exponentially many zones. So each operation that can
 //! multiply zones, or that compares all pairs of them, polls the budget as it goes.
 
+mod separate;
+
 use std::cell::Cell;
 use std::slice::from_ref;
 
 use tmcrl_base::Budget;
-use tmcrl_model::{Cases, Step};
+use tmcrl_model::{Cases, Difference, Step};
+
+pub use self::separate::{normalised, readability};
 
 use crate::reach::dbm::{Block, Face, ZERO};
 use crate::reach::domain::Domain;
@@ -21,6 +25,8 @@ pub type Zone = Vec<Block>;
 pub type Federation = Vec<Zone>;
 /// A disjunction of conjunctions.
 pub type Formula = Vec<Vec<Face>>;
+/// A formula with the clocks and the unit of time of its model.
+pub type Constraint = Vec<Vec<Difference>>;
 
 #[derive(Clone, Copy)]
 pub enum Direction {
@@ -76,6 +82,17 @@ impl<'a> Federations<'a> {
             .iter()
             .map(|case| case.iter().map(|bound| self.zones.face(bound)).collect())
             .collect()
+    }
+
+    pub fn bounds(&self, faces: &[Face]) -> Vec<Difference> {
+        faces
+            .iter()
+            .map(|face| self.zones.difference(*face))
+            .collect()
+    }
+
+    pub fn constraint(&self, formula: &[Vec<Face>]) -> Constraint {
+        formula.iter().map(|case| self.bounds(case)).collect()
     }
 
     /// The bounds of `zone` that say something, without differences that follow from the others.
@@ -369,11 +386,15 @@ impl<'a> Federations<'a> {
             minus: 0,
             entry: ZERO,
         };
-        let mut parts = self.within(federation, &[is_zero])?;
-        for zone in &mut parts {
+        Ok(self.freed(self.within(federation, &[is_zero])?, clock))
+    }
+
+    /// With any value for the clock at this position.
+    pub fn freed(&self, mut federation: Federation, clock: usize) -> Federation {
+        for zone in &mut federation {
             self.zones.dbm.free(zone, clock);
         }
-        Ok(parts)
+        federation
     }
 }
 

@@ -7,8 +7,8 @@ use rustc_hash::FxBuildHasher;
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
-use super::federation::{Direction, Federation, Federations, Formula, Zone};
 use crate::reach::domain::Domain;
+use crate::reach::federation::{Direction, Federation, Federations, Formula, Zone};
 use crate::reach::monitor::SearchMonitor;
 use crate::reach::space::Space;
 use crate::reach::symbolic::{Purpose, SymbolicSearch};
@@ -249,8 +249,9 @@ impl<'a> Arena<'a> {
             .bytes(valuations.values().map(Vec::len).sum())
     }
 
-    pub fn symbolic_states(&self) -> u64 {
-        self.figures.states
+    /// Those of the search.
+    pub fn figures(&self) -> Figures {
+        self.figures
     }
 
     /// An empty federation for each node.

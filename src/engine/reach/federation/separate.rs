@@ -2,7 +2,7 @@
 
 use std::slice::from_ref;
 
-use super::federation::{Federations, Formula, Zone};
+use super::{Federations, Formula, Zone};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 
@@ -88,6 +88,13 @@ impl Federations<'_> {
             }
         }
         Ok(normalised(faces))
+    }
+
+    pub fn negation(&self, formula: &[Vec<Face>]) -> Result<Formula, Abort> {
+        formula.iter().try_fold(vec![Vec::new()], |so_far, case| {
+            let broken = Formula::from_iter(case.iter().map(|face| vec![face.negation()]));
+            self.both(&so_far, &broken)
+        })
     }
 
     /// The conjunction of two formulas, without the cases that nothing satisfies.

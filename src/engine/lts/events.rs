@@ -1,0 +1,61 @@
+//! Reads the labels of timed automata as the actions of another format. Such a label names each
+//! process that takes part, as in `P@a|Q@a`, and an event has no arguments, so `a(1)` is `a_1`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexMap;
+
+use super::{Labels, TAU, VISIBLE_TAU, action_parts};
+
+/// What a conversion calls the event of the processes that it adds to watch deadlines.
+const AUXILIARY: &str = "auxiliary";
+
+/// The action of `other` that each label stands for, where there is just one and it is spelt
+/// otherwise. Each label comes with those of its parts that are not hidden.
+pub fn actions_of_events<'a>(
+    labels: impl Iterator<Item = (&'a str, Vec<&'a str>)>,
+    other: &Labels,
+    has_silent_steps: bool,
+) -> IndexMap<String, String> {
+    let mut by_events = BTreeMap::<BTreeSet<String>, Vec<&str>>::new();
+    for action in other.visible().filter(|action| !action.contains('@')) {
+        let events = action_parts(action).map(as_event).collect();
+        by_events.entry(events).or_default().push(action);
+    }
+    let action = |parts: &[&str]| {
+        let mut events = BTreeSet::new();
+        for part in parts {
+            events.insert(part.split_once('@')?.1.to_owned());
+        }
+        let is_auxiliary = |event: &String| event.trim_end_matches('_') == AUXILIARY;
+        if !other.contains(AUXILIARY) && !events.iter().all(is_auxiliary) {
+            events.retain(|event| !is_auxiliary(event));
+        }
+        let plain = Vec::from_iter(events.iter().map(String::as_str)).join("|");
+        if plain == TAU && !other.contains(VISIBLE_TAU) {
+            return has_silent_steps.then_some(plain);
+        }
+        match by_events.get(&events)?.as_slice() {
+            [only] => Some((*only).to_owned()),
+            _ => other.spelling(&plain).map(str::to_owned),
+        }
+    };
+    labels
+        .filter(|(label, _)| !other.contains(label))
+        .filter_map(|(label, parts)| Some((label.to_owned(), action(&parts)?)))
+        .collect()
+}
+
+/// As a `.tck` file that is written from it has the action.
+fn as_event(action: &str) -> String {
+    let action = action.trim().trim_end_matches("()");
+    let (name, arguments) = action.split_at(action.find('(').unwrap_or(action.len()));
+    let arguments = arguments
+        .replace(' ', "")
+        .replace('-', "minus_")
+        .replace('/', "_over_");
+    let is_foreign = |character: char| !character.is_ascii_alphanumeric() && character != '.';
+    (name.to_owned() + &arguments)
+        .replace([']', ')'], "")
+        .replace(is_foreign, "_")
+}

@@ -1,0 +1,78 @@
+//! An `equal ... modulo branching` claim whose sides are finite, decided by their states.
+
+use tmcrl_base::Equivalence;
+use tmcrl_engine::reach::Limits;
+use tmcrl_engine::reach::product::Relation;
+use tmcrl_front::subject::Subject;
+use tmcrl_process::{Claim, ClaimKind, Focus, Scope, Theory};
+use tmcrl_report::compare::Compared;
+
+use super::finite::{Patience, sides_by_states};
+
+/// What the states of its sides say of a claim.
+pub enum ByStates {
+    Decided(Box<Compared>),
+    /// A side has more states than the patience allowed.
+    TooMany,
+    /// It is of another kind, has variables, or has a side that a search cannot follow. If that is a
+    /// fault of the input, a proof will meet it too.
+    Unsuited,
+}
+
+pub fn branching_claim(
+    subject: &Subject,
+    claim: &Claim,
+    patience: Patience,
+    limits: &Limits,
+) -> ByStates {
+    let ClaimKind::Equal {
+        formals,
+        modulo,
+        equations,
+        when,
+    } = &claim.kind
+    else {
+        return ByStates::Unsuited;
+    };
+    if *modulo == Equivalence::Strong || !formals.is_empty() {
+        return ByStates::Unsuited;
+    }
+    let spec = &subject.spec;
+    let Ok(theory) = Theory::focused(spec, Focus::claim(spec, claim), &limits.budget) else {
+        return ByStates::Unsuited;
+    };
+    let theory = theory.shared(false);
+    let is_true = |condition| {
+        theory
+            .term(condition, &mut Scope::default())
+            .is_ok_and(|term| term.is_true())
+    };
+    if !when.iter().all(is_true) {
+        return ByStates::Unsuited;
+    }
+    let mut outcomes = Vec::new();
+    for sides in equations {
+        let Ok(systems) = subject.sides(&theory, sides) else {
+            return ByStates::Unsuited;
+        };
+        match sides_by_states(
+            systems.each_ref(),
+            Relation::Bisimilarity(*modulo),
+            patience,
+            limits,
+        ) {
+            Ok(compared) => outcomes.push(compared),
+            Err(obstacle) if obstacle.is_impatient => return ByStates::TooMany,
+            Err(_) => return ByStates::Unsuited,
+        }
+        if outcomes
+            .last()
+            .is_some_and(|last| !last.finding.verdict.holds())
+        {
+            break;
+        }
+    }
+    Compared::of_equations(outcomes).map_or(ByStates::Unsuited, |compared| {
+        ByStates::Decided(compared.into())
+    })
+}
