@@ -16,6 +16,7 @@ pub mod page;
 pub mod picture;
 mod proof;
 pub mod query;
+pub mod refinement;
 pub mod search;
 pub mod simulation;
 pub mod stop;
