@@ -155,7 +155,7 @@ impl Difference {
         let silently = match relation {
             Relation::Bisimilarity(Equivalence::Strong) => "",
             Relation::Bisimilarity(Equivalence::RootedBranching) if self.trace.is_empty() => {
-                "; before the first action, a `tau` counts as any other"
+                "; first steps must match strongly, `tau` among them"
             }
             _ => ", even after silent steps",
         };
@@ -362,6 +362,7 @@ impl Compared {
                 time: time.to_string(),
                 approximate_time: Some(time.to_f64()),
                 action: step.action.clone(),
+                only: step.only.map(side_name),
             })
         };
         let events = Vec::from_iter(self.difference.as_ref()?.trace.iter().filter_map(event));
