@@ -224,15 +224,6 @@ impl Equality<'_> {
             return Ok(Verdict::Unknown(reason.into()));
         }
         let established = Established::of(&solver, &sides, self.lemmas, &open);
-        if self.modulo != Equivalence::Strong {
-            let question = Question {
-                equivalence: self.modulo,
-                timing: self.timing,
-                has_selection: equations == Equations::Selected,
-            };
-            let verdict = branching::decide(&solver, &sides, open, question, &established)?;
-            return Ok(established.complete(verdict));
-        }
         let game = |kept: &Term| {
             let game = Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
             game.map(|game| established.assumed_in(self.theory, game))
@@ -244,7 +235,23 @@ impl Equality<'_> {
             }
             solver.prove_in_step(&game(&in_step).ok()?, &in_step)
         };
-        let verdict = solver.solve(&game(&Term::truth(true))?, &shortcut);
+        let strongly = || Ok(solver.solve(&game(&Term::truth(true))?, &shortcut));
+        let question = Question {
+            equivalence: self.modulo,
+            timing: self.timing,
+            has_selection: equations == Equations::Selected,
+        };
+        let verdict = match self.modulo {
+            Equivalence::Strong => strongly()?,
+            _ => branching::decide(
+                &solver,
+                &sides,
+                open.clone(),
+                question,
+                &established,
+                &strongly,
+            )?,
+        };
         Ok(established.complete(verdict))
     }
 }

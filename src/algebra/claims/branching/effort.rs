@@ -32,9 +32,12 @@ pub const SAMPLED_STATES: [Extent; 2] = [
     },
 ];
 /// The values that an attacker tries for one variable. Two are enough to tell an order or a mix-up.
-pub const SAMPLES_PER_VARIABLE: usize = 2;
-/// The combinations of such values for one attack, and for the variables of the claim.
-pub const MAX_SAMPLED_CHOICES: usize = 4;
+pub const SAMPLES_OF_SUMS: usize = 2;
+/// The same for a variable of the claim, which may be a whole list. The first list is empty.
+pub const SAMPLES_OF_CLAIMS: usize = 4;
+/// The work of a proof of strong bisimilarity, which is tried where both sides have as many `tau`s.
+/// Their product then has many pairs that are not related, and a strong game has fewer.
+pub const MAX_STRONG_WORK: u64 = 1_000_000;
 /// The states that the defender tries in an experiment, to answer one attack.
 pub const MAX_DEFENDER_STATES: usize = 256;
 /// The work of shortening the conditions of a state mapping, which is only for the reader.

@@ -1,14 +1,13 @@
 //! The answers to an attack by idling: the defender idles as well, and takes silent steps on the
 //! way, through states that are related at every instant.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
-use tmcrl_process::Theory;
-use tmcrl_process::linear::Summand;
-use tmcrl_term::logic::{Linear, Node, Sort, Term, Var};
+use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
 
 use super::fixpoint::Fixpoint;
-use super::graph::CellId;
-use super::product::{Product, is_silent};
+use super::graph::{CellId, Edge};
 use crate::claims::game::Attack;
 
 pub struct Wait<'a> {
@@ -18,22 +17,21 @@ pub struct Wait<'a> {
     /// silent step from then on counts as an answer, since the attacker can ask for the rest again
     /// only finitely often. Without it, a clock that ticks silently would need a round for each tick.
     horizon: Option<Var>,
-    /// That amount is the least of these.
+    /// That amount is the least of these that is positive.
     periods: IndexSet<Term>,
 }
 
 impl<'a> Wait<'a> {
     pub fn new(fixpoint: &'a Fixpoint<'a>, attack: &'a Attack) -> Self {
         let nodes = fixpoint.graph.nodes.values();
-        let mut edges = nodes.flat_map(|node| &node.silent_steps[1 - attack.side]);
-        let has_cycle = edges.any(|edge| !edge.is_progress);
+        let edges = nodes.flat_map(|node| &node.silent_steps[1 - attack.side]);
+        let on_cycles = Vec::from_iter(edges.filter(|edge| !edge.is_progress));
         let horizon = || fixpoint.theory.variables().declare("horizon", Sort::Time);
-        let periods = || periods(fixpoint.theory, fixpoint.product, 1 - attack.side);
         Self {
             fixpoint,
             attack,
-            horizon: has_cycle.then(horizon),
-            periods: has_cycle.then(periods).unwrap_or_default(),
+            horizon: (!on_cycles.is_empty()).then(horizon),
+            periods: periods(&on_cycles, fixpoint.product.now()),
         }
     }
 
@@ -55,7 +53,12 @@ impl<'a> Wait<'a> {
         let Some(horizon) = &self.horizon else {
             return Term::truth(true);
         };
-        let is_within = |period: &Term| horizon.term().at_most(&self.now().term().plus(period));
+        let is_within = |period: &Term| {
+            let end = self.now().term().plus(period);
+            period
+                .at_most(&Term::zero())
+                .or(&horizon.term().at_most(&end))
+        };
         let values = &self.fixpoint.graph.nodes[cell].cell.values;
         values.apply(&Term::all(self.periods.iter().map(is_within)))
     }
@@ -139,54 +142,44 @@ impl<'a> Wait<'a> {
     }
 }
 
-/// Positive amounts that never change, of which one is likely to be the period of a silent cycle. Any
+/// Amounts that no step on a cycle changes, of which one is likely to be the period of that cycle. Any
 /// would be sound; the smallest keeps the number of rounds low.
-fn periods(theory: &Theory, product: &Product, side: usize) -> IndexSet<Term> {
-    let prover = &theory.prover;
-    let process = &product.game.sides[side];
-    let mut constants = process.header.vars();
-    let assigned = process.assigned();
-    constants.retain(|var| !assigned.contains(var));
-    let is_fixed = |var: &Var| theory.is_global(var) || constants.contains(var);
-    let start = &product.start;
+fn periods(on_cycles: &[&Edge], now: &Var) -> IndexSet<Term> {
+    let mut varying = BTreeSet::from([now]);
+    for edge in on_cycles {
+        varying.extend(&edge.answer.vars);
+        varying.extend(updates(edge).map(|(var, _)| var));
+    }
     let mut periods = IndexSet::new();
-    let silent = process.actions().filter(|summand| is_silent(summand));
-    for sum in silent.flat_map(sums_about_time) {
+    for sum in on_cycles.iter().flat_map(|edge| sums_about_time(edge)) {
         let mut offset = sum.clone();
         for (term, _) in sum.terms() {
-            if !term.variables().iter().all(is_fixed) {
+            if varying.iter().any(|var| term.mentions(var)) {
                 offset = offset.split_off(term).map_or(offset, |(_, rest)| rest);
             }
         }
         let offset = offset.into_term();
-        let is_positive = |amount: &Term| {
-            prover.entails(
-                &start.condition,
-                &Term::zero().below(&start.updates.apply(amount)),
-            )
-        };
-        periods.extend(
-            [Term::zero().minus(&offset), offset]
-                .into_iter()
-                .find(is_positive),
-        );
+        periods.extend([Term::zero().minus(&offset), offset]);
     }
+    periods.retain(|period| !period.at_most(&Term::zero()).is_true());
     if periods.is_empty() {
         periods.insert(Term::number(1));
     }
     periods
 }
 
-fn sums_about_time(summand: &Summand) -> Vec<Linear> {
-    let tested = summand.condition.literals().into_iter();
+fn updates(edge: &Edge) -> impl Iterator<Item = (&Var, &Term)> {
+    edge.answer.updates.iter().flat_map(Substitution::iter)
+}
+
+fn sums_about_time(edge: &Edge) -> Vec<Linear> {
+    let tested = edge.answer.condition.literals().into_iter();
     let tested = tested.filter_map(|literal| match literal.node() {
         Node::Compare(sum, _) if !sum.has_integer_terms() => Some(Linear::clone(sum)),
         _ => None,
     });
-    let stored = summand
-        .next
-        .updates()
-        .filter(|(var, _)| var.sort().is_dense());
-    let times = stored.map(|(_, value)| value).chain(&summand.time);
-    tested.chain(times.map(Linear::of)).collect()
+    let stored = updates(edge).filter(|(var, _)| var.sort().is_dense());
+    tested
+        .chain(stored.map(|(_, value)| Linear::of(value)))
+        .collect()
 }

@@ -8,7 +8,7 @@ use tmcrl_process::invariant::Cell;
 use tmcrl_term::logic::{Prover, Term, Var, simplify};
 
 use super::effort::MAX_MAPPING_WORK;
-use super::product::is_silent;
+use super::product::silent_summands;
 use super::separation::separate;
 use crate::claims::game::{Game, GameKind, Move};
 
@@ -27,13 +27,7 @@ pub fn cones_and_foci(
     measures: IndexSet<Term>,
 ) -> ConesAndFoci {
     let prover = &theory.prover;
-    let silent_summands = |side: usize| {
-        game.sides[side]
-            .actions()
-            .filter(|summand| is_silent(summand))
-            .count()
-    };
-    let service = usize::from(silent_summands(1) <= silent_summands(0));
+    let service = usize::from(silent_summands(&game.sides[1]) <= silent_summands(&game.sides[0]));
     let is_root = |related: &Related| match &game.kind {
         GameKind::Branching { root: Some(root) } => related
             .cell

@@ -22,7 +22,7 @@ use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Term, Var};
 
-use self::effort::{EXACT_STATES, MAX_FIXPOINT_WORK, SAMPLED_STATES};
+use self::effort::{EXACT_STATES, MAX_FIXPOINT_WORK, MAX_STRONG_WORK, SAMPLED_STATES};
 use self::fixpoint::{Fixpoint, Outcome};
 use self::graph::{Coverage, Graph};
 use self::product::Product;
@@ -46,14 +46,28 @@ struct Decision<'a> {
     obligation: Option<Obligation>,
 }
 
+/// `strongly` decides strong bisimilarity, which implies the other kinds.
 pub fn decide(
     solver: &Solver<'_>,
     sides: &[LinearProcess; 2],
     open: Vec<Var>,
     question: Question,
     established: &Established,
+    strongly: &dyn Fn() -> Result<Verdict, Exhaustion>,
 ) -> Result<Verdict, Exhaustion> {
     let theory = solver.theory;
+    let prover = &theory.prover;
+    let [left, right] = sides.each_ref().map(product::silent_summands);
+    if left > 0 && left == right {
+        let recorded = prover.obligation_count();
+        if let holds @ Verdict::Holds(_) =
+            prover.until(prover.work() + MAX_STRONG_WORK, strongly)?
+        {
+            return Ok(holds);
+        }
+        prover.truncate_obligations(recorded);
+    }
+
     let mut product = Product::new(theory, sides.clone(), open, question)?;
     let known = product.game.at_present(theory, established.conditions());
     product.game.system = product.game.system.assuming(&known);

@@ -355,6 +355,13 @@ pub fn is_silent(summand: &Summand) -> bool {
     summand.name().is_some_and(|name| name.is_tau())
 }
 
+pub fn silent_summands(process: &LinearProcess) -> usize {
+    process
+        .actions()
+        .filter(|summand| is_silent(summand))
+        .count()
+}
+
 fn taking(theory: &Theory, number: SummandNumber, summand: &Summand) -> Answer {
     Answer {
         vars: summand.vars.clone(),

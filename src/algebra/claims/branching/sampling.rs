@@ -5,7 +5,7 @@ use tmcrl_process::Theory;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::effort::{MAX_SAMPLED_CHOICES, SAMPLES_PER_VARIABLE};
+use super::effort::{SAMPLES_OF_CLAIMS, SAMPLES_OF_SUMS};
 use super::product::{Attackers, Product};
 use crate::claims::game::{Attack, Move};
 
@@ -27,7 +27,12 @@ pub fn instances(
             side
         })
     };
-    let choices = choices(theory, open, &sides[0].header.precondition);
+    let choices = choices(
+        theory,
+        open,
+        &sides[0].header.precondition,
+        SAMPLES_OF_CLAIMS,
+    );
     choices.into_iter().map(instance).collect()
 }
 
@@ -39,7 +44,7 @@ pub fn restrict_attacks(theory: &Theory, product: &mut Product) {
             attacks.push(attack);
             continue;
         };
-        for values in choices(theory, &attack.vars, &attack.condition) {
+        for values in choices(theory, &attack.vars, &attack.condition, SAMPLES_OF_SUMS) {
             let mut vars = attack.vars.clone();
             vars.retain(|var| values.get(var).is_none());
             let answers = attack.answers.iter();
@@ -57,45 +62,52 @@ pub fn restrict_attacks(theory: &Theory, product: &mut Product) {
     product.derive_steps(theory, Attackers::Both);
 }
 
-/// Values for those of `vars` that are whole numbers or of a sort of the user's, with which
-/// `condition` may hold. Each differs from all earlier ones in every variable, as long as it can.
-fn choices(theory: &Theory, vars: &[Var], condition: &Term) -> Vec<Substitution> {
-    let rewriter = theory.rewriter();
-    let is_data = |var: &&Var| var.sort().is_opaque() || var.sort().is_integer();
-    let mut choices = vec![rewriter.substitution([])];
-    for var in vars.iter().filter(is_data) {
-        let mut longer = Vec::new();
-        for choice in &choices {
-            for value in samples(theory, var, &choice.apply(condition)) {
-                let mut choice = choice.clone();
-                choice.insert(var.clone(), value);
-                longer.push(choice);
+/// Values for those of `vars` that are whole numbers or of a sort of the user's, with which `condition`
+/// may hold. Each variable takes `count` values, beside equal values of the others and beside
+/// different ones.
+fn choices(theory: &Theory, vars: &[Var], condition: &Term, count: usize) -> Vec<Substitution> {
+    let data = Vec::from_iter(
+        vars.iter()
+            .filter(|var| var.sort().is_opaque() || var.sort().is_integer()),
+    );
+    let choice = |first: usize, stride: usize| {
+        let mut choice = theory.rewriter().substitution([]);
+        for (position, &var) in data.iter().enumerate() {
+            let samples = samples(theory, var, &choice.apply(condition), count);
+            let index = (first + stride * position).checked_rem(samples.len())?;
+            choice.insert(var.clone(), samples[index].clone());
+        }
+        Some(choice)
+    };
+    let mut choices = Vec::<Substitution>::new();
+    for first in 0..count {
+        for choice in [0, 1]
+            .into_iter()
+            .filter_map(|stride| choice(first, stride))
+        {
+            if !choices
+                .iter()
+                .any(|known| data.iter().all(|var| known.get(var) == choice.get(var)))
+            {
+                choices.push(choice);
             }
         }
-        // The first and the last are the least alike.
-        if longer.len() > MAX_SAMPLED_CHOICES {
-            longer.drain(MAX_SAMPLED_CHOICES / 2..longer.len() - MAX_SAMPLED_CHOICES / 2);
-        }
-        choices = longer;
     }
     choices
 }
 
-fn samples(theory: &Theory, var: &Var, condition: &Term) -> Vec<Term> {
+fn samples(theory: &Theory, var: &Var, condition: &Term, count: usize) -> Vec<Term> {
     let prover = &theory.prover;
     let rewriter = theory.rewriter();
     let is_possible =
         |value: &Term| !prover.refutes(&rewriter.replacing(var, value.clone()).apply(condition));
     if var.sort().is_opaque() {
         let samples = rewriter.samples_with_elements(var.sort()).into_iter();
-        return samples
-            .filter(is_possible)
-            .take(SAMPLES_PER_VARIABLE)
-            .collect();
+        return samples.filter(is_possible).take(count).collect();
     }
     let mut samples = Vec::new();
     let mut other = condition.clone();
-    while samples.len() < SAMPLES_PER_VARIABLE
+    while samples.len() < count
         && let Some(example) = prover.example(&other, std::slice::from_ref(var))
     {
         let value = example.apply(&var.term());

@@ -11,6 +11,7 @@ mod premise;
 mod regions;
 mod responses;
 mod search;
+mod stated;
 mod successors;
 
 use indexmap::IndexSet;
@@ -86,6 +87,7 @@ impl<'a> Attempts<'a> {
         self.claim.conversions = conversions.rules;
         self.plain = guesses::plain(self.theory, self.game);
         self.plain.extend(conversions.guesses);
+        self.plain.extend(stated::guesses(self.theory, self.game));
         self.attempt(&Basis::of(self.plain.iter()))
     }
 
