@@ -20,6 +20,7 @@ use crate::error::Error;
 use crate::graph;
 use crate::lineariser::Lineariser;
 use crate::lower::{Faults, Lowering};
+use crate::reduce::reset_dead_parameters;
 use crate::terms::{NodeId, Terms};
 
 /// What the equations of a claim share.
@@ -205,7 +206,13 @@ impl Equality<'_> {
         equations: Equations,
     ) -> Result<Verdict, Error> {
         let when = lineariser.premise.clone();
-        let (sides, pairs) = sides::prepare(lineariser, forms, &when)?;
+        let (mut sides, pairs) = sides::prepare(lineariser, forms, &when)?;
+        if self.modulo != Equivalence::Strong {
+            // Silent steps multiply the values that a side has left behind with those of the other.
+            for side in &mut sides {
+                reset_dead_parameters(self.theory, side);
+            }
+        }
         let solver = Solver::new(
             self.theory,
             lineariser.generated(),

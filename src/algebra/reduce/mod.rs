@@ -35,6 +35,7 @@ use crate::{faults, merge};
 
 pub use absorb::may_share_an_instant;
 pub use reasons::complete_reasons;
+pub use shrink::reset_dead_parameters;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {

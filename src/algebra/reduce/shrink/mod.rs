@@ -13,6 +13,7 @@ mod join;
 mod live_ranges;
 mod names;
 mod phases;
+mod reset;
 mod series;
 mod shape;
 mod share;
@@ -29,6 +30,7 @@ use crate::rule::Rule;
 use control_flow::ControlFlow;
 
 pub use encode::copies_to_join;
+pub use reset::reset_dead_parameters;
 pub use share::Interference;
 
 /// Makes the parameters fewer, and says whether it did. `invariant` holds of `process`, though it
