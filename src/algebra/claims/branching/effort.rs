@@ -9,35 +9,45 @@ pub const MAX_SWEEPS: usize = 256;
 /// The times that the cone of one attack grows in one cell. A silent loop over unbounded data that
 /// has no measure may add to it for ever.
 pub const MAX_CONE_GROWTHS: usize = 12;
-/// The work of one fixed point, with the graph that it is computed on.
-pub const MAX_FIXPOINT_WORK: u64 = 4_000_000;
-/// A few exact sets for each control state, as a protocol has whose data are only passed on.
-pub const EXACT_STATES: Extent = Extent {
-    per_control_state: 6,
-    regions: 2_000,
-    work: 1_500_000,
+/// The work of one fixed point, with the graph that it is computed on, and what each cell adds to that.
+pub const FIXPOINT_WORK: u64 = 400_000;
+pub const FIXPOINT_WORK_PER_CELL: u64 = 20_000;
+/// A few exact sets for each control state, as a protocol has whose data are only passed on. A system
+/// that has endless sets soon has too many for one control state.
+pub const FEW_EXACT_SETS: Extent = Extent {
+    per_control_state: 8,
+    regions: 20_000,
+    work: 30_000_000,
+};
+/// The last resort, for counters with bounds.
+pub const MANY_EXACT_SETS: Extent = Extent {
+    per_control_state: 64,
+    regions: 3_000,
+    work: 3_000_000,
 };
 /// The states near the start in which a difference is sought: few at first, since most differences
 /// show early.
 pub const SAMPLED_STATES: [Extent; 2] = [
     Extent {
-        per_control_state: usize::MAX,
+        per_control_state: 4,
         regions: 60,
         work: 100_000,
     },
     Extent {
-        per_control_state: usize::MAX,
+        per_control_state: 16,
         regions: 1_000,
         work: 1_000_000,
     },
 ];
+/// The work of seeking a difference in either of those, for all values of the claim's variables.
+pub const MAX_SAMPLING_WORK: u64 = 4_000_000;
 /// The values that an attacker tries for one variable. Two are enough to tell an order or a mix-up.
 pub const SAMPLES_OF_SUMS: usize = 2;
 /// The same for a variable of the claim, which may be a whole list. The first list is empty.
 pub const SAMPLES_OF_CLAIMS: usize = 4;
 /// The work of a proof of strong bisimilarity, which is tried where both sides have as many `tau`s.
 /// Their product then has many pairs that are not related, and a strong game has fewer.
-pub const MAX_STRONG_WORK: u64 = 1_000_000;
+pub const MAX_STRONG_WORK: u64 = 8_000_000;
 /// The states that the defender tries in an experiment, to answer one attack.
 pub const MAX_DEFENDER_STATES: usize = 256;
 /// The work of shortening the conditions of a state mapping, which is only for the reader.

@@ -22,7 +22,10 @@ use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Term, Var};
 
-use self::effort::{EXACT_STATES, MAX_FIXPOINT_WORK, MAX_STRONG_WORK, SAMPLED_STATES};
+use self::effort::{
+    FEW_EXACT_SETS, FIXPOINT_WORK, FIXPOINT_WORK_PER_CELL, MANY_EXACT_SETS, MAX_SAMPLING_WORK,
+    MAX_STRONG_WORK, SAMPLED_STATES,
+};
 use self::fixpoint::{Fixpoint, Outcome};
 use self::graph::{Coverage, Graph};
 use self::product::Product;
@@ -31,7 +34,7 @@ use super::closure;
 use super::invariance::Established;
 use super::relation::{Attempts, Guesses};
 use super::solve::Solver;
-use crate::effort::{DISTANT_STATES, Extent, GAME_INVARIANT};
+use crate::effort::{Extent, GAME_INVARIANT};
 use crate::invariant::{analyse, control_parameters, is_inductive};
 
 /// The attempts at one equation.
@@ -42,6 +45,8 @@ struct Decision<'a> {
     product: Product,
     /// What the invariants that the claim uses say of the product's states.
     known: Term,
+    /// No invariant is stronger than the exact sets.
+    has_tried_exact_sets: bool,
     /// The first that was left open.
     obligation: Option<Obligation>,
 }
@@ -78,6 +83,7 @@ pub fn decide(
         question,
         product,
         known,
+        has_tried_exact_sets: false,
         obligation: None,
     };
 
@@ -95,12 +101,12 @@ pub fn decide(
     let verdict = has_maps
         .then(&mut with_maps)
         .flatten()
-        .or_else(|| decision.on_exact_states(EXACT_STATES))
+        .or_else(|| decision.on_exact_states(FEW_EXACT_SETS))
         .or_else(|| decision.on_polyhedra())
         .or_else(|| (!has_maps).then(|| decision.by_samples(near))?)
         .or_else(|| (!has_maps).then(|| by_guesses(Guesses::All))?)
         .or_else(|| decision.by_samples(far))
-        .or_else(|| decision.on_exact_states(DISTANT_STATES));
+        .or_else(|| decision.on_exact_states(MANY_EXACT_SETS));
     Ok(verdict.unwrap_or_else(|| {
         let of_guesses = has_maps.then(|| attempts.obligation()).flatten();
         let reason = of_guesses
@@ -112,10 +118,14 @@ pub fn decide(
 
 impl Decision<'_> {
     fn on_exact_states(&mut self, extent: Extent) -> Option<Verdict> {
+        if self.has_tried_exact_sets {
+            return None;
+        }
         let theory = self.solver.theory;
         let system = &self.product.game.system;
         let reach = || closure::reach(theory, system, control_parameters(system), extent);
         let reached = theory.prover.guessing(reach);
+        self.has_tried_exact_sets = reached.is_closed;
         reached
             .is_closed
             .then(|| self.on_invariant(&reached.states))?
@@ -143,7 +153,8 @@ impl Decision<'_> {
         let theory = self.solver.theory;
         let prover = &theory.prover;
         let product = &self.product;
-        let deadline = prover.work() + MAX_FIXPOINT_WORK;
+        let deadline =
+            prover.work() + FIXPOINT_WORK + FIXPOINT_WORK_PER_CELL * states.cells.len() as u64;
         let build = || Graph::new(theory, product, states, Coverage::Complete, &self.known);
         let graph = prover.until(deadline, || {
             prover.proving("every move is answered within the relation", build)
@@ -180,7 +191,7 @@ impl Decision<'_> {
                 .into_iter()
                 .find_map(|sides| self.near_start(sides, extent))
         };
-        let within_effort = || prover.until(prover.work() + MAX_FIXPOINT_WORK, refute);
+        let within_effort = || prover.until(prover.work() + MAX_SAMPLING_WORK, refute);
         prover.guessing(|| theory.rewriter().briefly(within_effort))
     }
 

@@ -87,7 +87,8 @@ impl<'a> Attempts<'a> {
         self.claim.conversions = conversions.rules;
         self.plain = guesses::plain(self.theory, self.game);
         self.plain.extend(conversions.guesses);
-        self.plain.extend(stated::guesses(self.theory, self.game));
+        let stated = stated::guesses(self.theory, self.game);
+        self.plain.extend(stated);
         self.attempt(&Basis::of(self.plain.iter()))
     }
 
