@@ -1,5 +1,6 @@
 //! A system in another language, and the ways in which it answers queries differently there.
 
+pub mod automaton;
 mod classic;
 pub mod tck;
 
@@ -7,6 +8,7 @@ use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_syntax::{Dialect, print};
 
+pub use self::automaton::Automaton;
 use crate::equations::migrate;
 use crate::subject::Subject;
 
@@ -26,9 +28,19 @@ pub fn equations(subject: &Subject) -> Result<(String, Vec<String>), Vec<Diagnos
             warnings = Vec::from_iter(subject.lost_as_equations(&budget));
         }
     }
+    Ok(with_comments(&body, warnings))
+}
+
+/// As [`equations`], for a net or automata that have been made one automaton.
+pub fn equations_of_automaton(automaton: &Automaton) -> (String, Vec<String>) {
+    let (sections, warnings) = automaton.equations_alone();
+    with_comments(&print::sections(&sections), warnings)
+}
+
+fn with_comments(body: &str, warnings: Vec<String>) -> (String, Vec<String>) {
     let comments: String = warnings
         .iter()
         .map(|warning| format!("% Warning: {warning}.\n"))
         .collect();
-    Ok((comments + &body, warnings))
+    (comments + body, warnings)
 }

@@ -6,6 +6,7 @@
 
 mod beside;
 mod check;
+pub(crate) mod compose;
 mod join;
 mod migrate;
 pub(crate) mod names;

@@ -1,6 +1,7 @@
 //! A converted system gives the answers of the original.
 
 mod agreement;
+mod equations;
 pub mod generate;
 mod warnings;
 
@@ -42,14 +43,6 @@ fn automata_have_the_discrete_states_of_what_they_were_made_from() {
             read(folder.path().join("automata.tck"))
         );
     }
-}
-
-#[test]
-fn automata_are_not_turned_into_equations() {
-    let folder = tempfile::tempdir().unwrap();
-    line_in(&folder, "linearise specs/lift.tck").expect_code(2);
-    line_in(&folder, "convert specs/lift.tck -o lift.tmcrl").expect_code(2);
-    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
 #[test]

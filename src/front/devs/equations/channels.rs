@@ -8,8 +8,9 @@ use tmcrl_process::devs::{InstanceId, PortId};
 use tmcrl_process::{Sort, Spec};
 use tmcrl_syntax::{ActionDeclaration, Communication, Process, ProcessKind, Section, name};
 
-use super::names::{Names, Namespace};
+use super::names::Names;
 use crate::devs::network::{InstancePort, Network};
+use crate::equations::compose::Namespace;
 
 /// The name of the sort that an action carries.
 type Carried = Option<String>;

@@ -3,11 +3,12 @@
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
-use tmcrl_base::number::Rational;
+
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{self as spec, Atom, LocalId, ObservableId, Spec};
-use tmcrl_syntax::{Binary, Expr, ExprKind, Relation};
+use tmcrl_syntax::{Binary, Expr, ExprKind};
 
+use crate::equations::compose::{all, any, word};
 use crate::equations::write::numeral;
 
 /// Symbols that substitution may add to a term, which can double with each assignment.
@@ -118,53 +119,5 @@ pub fn is_nonnegative(expr: &spec::Expr) -> bool {
         (Binary(self::Binary::Mod), [_, b]) => matches!(b.kind, Number(_)),
         (Max, parts) => parts.iter().any(is_nonnegative),
         _ => false,
-    }
-}
-
-pub fn zero() -> Expr {
-    numeral(&Rational::ZERO)
-}
-
-pub fn word(name: &str) -> Expr {
-    Expr::named(name, Vec::new())
-}
-
-pub fn compare(a: Expr, relation: Relation, b: Expr) -> Expr {
-    ExprKind::Compare(a.into(), vec![(relation, b)]).into()
-}
-
-pub fn not(expr: Expr) -> Expr {
-    match expr.kind {
-        ExprKind::Not(inner) => *inner,
-        ExprKind::Compare(a, mut rest) if matches!(rest[..], [(Relation::Equal, _)]) => {
-            compare(*a, Relation::Unequal, rest.remove(0).1)
-        }
-        other => ExprKind::Not(Box::new(other.into())).into(),
-    }
-}
-
-/// Of at least one part.
-pub fn all(parts: Vec<Expr>) -> Expr {
-    let flatten = |part: Expr| {
-        if let ExprKind::And(conjuncts) = part.kind {
-            conjuncts
-        } else {
-            vec![part]
-        }
-    };
-    let mut parts: Vec<Expr> = parts.into_iter().flat_map(flatten).collect();
-    if parts.len() == 1 {
-        parts.remove(0)
-    } else {
-        ExprKind::And(parts).into()
-    }
-}
-
-/// Of at least one part.
-pub fn any(mut parts: Vec<Expr>) -> Expr {
-    if parts.len() == 1 {
-        parts.remove(0)
-    } else {
-        ExprKind::Or(parts).into()
     }
 }

@@ -20,8 +20,9 @@ use tmcrl_syntax::{
 
 use super::network::Network;
 use crate::equations::Source;
+use crate::equations::compose::{compare, word};
 use channels::Channels;
-use data::{Quoter, compare};
+use data::Quoter;
 use names::Names;
 
 /// The whole specification, with its queries restated over the parameters of the processes.
@@ -101,7 +102,7 @@ fn queries(network: &Network<'_>, names: &Names) -> Vec<Claim> {
                 compare(
                     parameter(&names.state),
                     Relation::Equal,
-                    data::word(&names.states[&model].constants[state]),
+                    word(&names.states[&model].constants[state]),
                 )
             }
         }

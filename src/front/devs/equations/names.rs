@@ -1,7 +1,7 @@
 //! The names in the equations: the user's own wherever they do not clash.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::devs::{Direction, InstanceId, ModelId, Pattern, StateId};
@@ -9,13 +9,7 @@ use tmcrl_process::{LocalId, Sort};
 use tmcrl_syntax::{SortDeclaration, name};
 
 use crate::devs::network::Network;
-
-const BUILT_IN_DATA: [&str; 10] = [
-    "true", "false", "if", "min", "max", "abs", "ln", "deadlock", "timelock", "after",
-];
-
-#[derive(Clone)]
-pub struct Namespace(FxHashSet<String>);
+use crate::equations::compose::{BUILT_IN_DATA, Namespace};
 
 pub struct Names {
     pub processes: FxHashMap<InstanceId, String>,
@@ -37,29 +31,6 @@ pub struct Names {
 pub struct StateSort {
     pub name: String,
     pub constants: Table<StateId, String>,
-}
-
-impl Namespace {
-    fn of<'a>(names: impl IntoIterator<Item = &'a String>, built_in: &[&str]) -> Self {
-        Self(
-            names
-                .into_iter()
-                .cloned()
-                .chain(built_in.iter().map(|&word| word.to_owned()))
-                .collect(),
-        )
-    }
-
-    /// Takes `wanted`, or else that with a number.
-    pub fn fresh(&mut self, wanted: &str) -> String {
-        let mut name = wanted.to_owned();
-        let mut number = 1;
-        while !self.0.insert(name.clone()) {
-            number += 1;
-            name = format!("{wanted}{number}");
-        }
-        name
-    }
 }
 
 impl Names {

@@ -14,9 +14,10 @@ use tmcrl_syntax::{
 };
 
 use super::channels::Channels;
-use super::data::{Quoter, all, any, compare, is_nonnegative, not, word, zero};
+use super::data::{Quoter, is_nonnegative};
 use super::names::{Names, StateSort};
 use crate::devs::network::{Network, Node};
+use crate::equations::compose::{all, any, compare, not, word, zero};
 
 pub struct Writer<'a> {
     spec: &'a Spec,

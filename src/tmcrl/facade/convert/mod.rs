@@ -1,6 +1,8 @@
 //! A system in another format.
 
 mod automata;
+mod effort;
+pub(super) mod flat;
 
 use std::path::Path;
 
@@ -8,6 +10,7 @@ use serde_json::json;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_front::convert;
 use tmcrl_front::net::{self, Net};
+use tmcrl_front::subject::Formalism;
 use tmcrl_syntax::Dialect;
 
 use super::{Error, Format, Message, Specification, on_deep_stack};
@@ -62,8 +65,8 @@ impl Specification {
     }
 
     /// A system with the same behaviour, but for what the warnings say. In `.tmcrl`, process equations
-    /// take the place of a DEVS model. A `.tck` file has no claims, and that of a net has a location
-    /// for each marking.
+    /// take the place of a DEVS model, and a net or automata get a process for each discrete state.
+    /// A `.tck` file has no claims, and that of a net has a location for each marking.
     ///
     /// ```
     /// # use tmcrl::{Format, Specification};
@@ -86,7 +89,10 @@ impl Specification {
     fn written(&self, format: Format) -> Result<(String, Vec<String>), Vec<Diagnostic>> {
         let is_classic = self.subject.spec.dialect == Dialect::Classic;
         match format {
-            Format::Tmcrl => convert::equations(&self.subject),
+            Format::Tmcrl => match self.subject.formalism {
+                Formalism::Automata(_) | Formalism::Net(_) => flat::equations(&self.subject),
+                _ => convert::equations(&self.subject),
+            },
             Format::Mcrl if is_classic => Ok((self.to_string(), Vec::new())),
             Format::Mcrl => {
                 let error = Diagnostic::error(
