@@ -27,18 +27,16 @@ pub const MANY_EXACT_SETS: Extent = Extent {
 };
 /// The states near the start in which a difference is sought: few at first, since most differences
 /// show early.
-pub const SAMPLED_STATES: [Extent; 2] = [
-    Extent {
-        per_control_state: 4,
-        regions: 60,
-        work: 100_000,
-    },
-    Extent {
-        per_control_state: 16,
-        regions: 1_000,
-        work: 1_000_000,
-    },
-];
+pub const NEAR_START: Extent = Extent {
+    per_control_state: 4,
+    regions: 60,
+    work: 100_000,
+};
+pub const FAR_FROM_START: Extent = Extent {
+    per_control_state: 16,
+    regions: 1_000,
+    work: 1_000_000,
+};
 /// The work of seeking a difference in either of those, for all values of the claim's variables.
 pub const MAX_SAMPLING_WORK: u64 = 4_000_000;
 /// The values that an attacker tries for one variable. Two are enough to tell an order or a mix-up.
@@ -48,6 +46,12 @@ pub const SAMPLES_OF_CLAIMS: usize = 4;
 /// The work of a proof of strong bisimilarity, which is tried where both sides have as many `tau`s.
 /// Their product then has many pairs that are not related, and a strong game has fewer.
 pub const MAX_STRONG_WORK: u64 = 8_000_000;
+/// The states on which the terms of a conjecture are evaluated. One that fits is then tried on all.
+pub const MAX_EXAMPLES: usize = 24;
+/// The symbols of such a term. Five lists can be appended to each other with this many.
+pub const MAX_CONJECTURE_SIZE: usize = 9;
+/// The work of finding all of them.
+pub const MAX_CONJECTURE_WORK: u64 = 8_000_000;
 /// The states that the defender tries in an experiment, to answer one attack.
 pub const MAX_DEFENDER_STATES: usize = 256;
 /// The work of shortening the conditions of a state mapping, which is only for the reader.

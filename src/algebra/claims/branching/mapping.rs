@@ -8,7 +8,7 @@ use tmcrl_process::invariant::Cell;
 use tmcrl_term::logic::{Prover, Term, Var, simplify};
 
 use super::effort::MAX_MAPPING_WORK;
-use super::product::silent_summands;
+use super::product::service_of;
 use super::separation::separate;
 use crate::claims::game::{Game, GameKind, Move};
 
@@ -27,7 +27,7 @@ pub fn cones_and_foci(
     measures: IndexSet<Term>,
 ) -> ConesAndFoci {
     let prover = &theory.prover;
-    let service = usize::from(silent_summands(&game.sides[1]) <= silent_summands(&game.sides[0]));
+    let service = service_of(game);
     let is_root = |related: &Related| match &game.kind {
         GameKind::Branching { root: Some(root) } => related
             .cell

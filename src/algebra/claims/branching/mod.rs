@@ -4,6 +4,7 @@
 //! removes the pairs that break the matching criteria. What is left is the state `mapping`, and if the
 //! start is not left, an `experiment` shows why. Data types need a relation of guesses instead.
 
+mod conjectures;
 mod effort;
 mod evidence;
 mod experiment;
@@ -20,11 +21,11 @@ use tmcrl_base::Exhaustion;
 use tmcrl_process::evidence::{Method, Obligation, Reason, Verdict};
 use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::LinearProcess;
-use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use self::effort::{
-    FEW_EXACT_SETS, FIXPOINT_WORK, FIXPOINT_WORK_PER_CELL, MANY_EXACT_SETS, MAX_SAMPLING_WORK,
-    MAX_STRONG_WORK, SAMPLED_STATES,
+    FAR_FROM_START, FEW_EXACT_SETS, FIXPOINT_WORK, FIXPOINT_WORK_PER_CELL, MANY_EXACT_SETS,
+    MAX_SAMPLING_WORK, MAX_STRONG_WORK, NEAR_START,
 };
 use self::fixpoint::{Fixpoint, Outcome};
 use self::graph::{Coverage, Graph};
@@ -40,13 +41,13 @@ use crate::invariant::{analyse, control_parameters, is_inductive};
 /// The attempts at one equation.
 struct Decision<'a> {
     solver: &'a Solver<'a>,
-    sides: &'a [LinearProcess; 2],
-    question: Question,
     product: Product,
     /// What the invariants that the claim uses say of the product's states.
     known: Term,
     /// No invariant is stronger than the exact sets.
     has_tried_exact_sets: bool,
+    /// States near the start that no sampled attack tells apart.
+    examples: Vec<Substitution>,
     /// The first that was left open.
     obligation: Option<Obligation>,
 }
@@ -79,34 +80,22 @@ pub fn decide(
     let postponing = established.assumed_in(theory, product.with_postponements(theory));
     let mut decision = Decision {
         solver,
-        sides,
-        question,
         product,
         known,
         has_tried_exact_sets: false,
+        examples: Vec::new(),
         obligation: None,
     };
 
     let definitions = theory.definitions();
     let mut attempts = Attempts::new(solver, &definitions, &postponing);
-    let mut by_guesses = |guesses| attempts.prove(guesses).map(Verdict::Holds);
     // Polyhedra say nothing of what maps compute, and more of numbers than guesses do.
     let has_maps = postponing.has_calls();
-    let [near, far] = SAMPLED_STATES;
-    let mut with_maps = || {
-        by_guesses(Guesses::Plain)
-            .or_else(|| decision.by_samples(near))
-            .or_else(|| by_guesses(Guesses::All))
+    let verdict = if has_maps {
+        decision.with_maps(&mut attempts)
+    } else {
+        decision.without_maps(&mut attempts)
     };
-    let verdict = has_maps
-        .then(&mut with_maps)
-        .flatten()
-        .or_else(|| decision.on_exact_states(FEW_EXACT_SETS))
-        .or_else(|| decision.on_polyhedra())
-        .or_else(|| (!has_maps).then(|| decision.by_samples(near))?)
-        .or_else(|| (!has_maps).then(|| by_guesses(Guesses::All))?)
-        .or_else(|| decision.by_samples(far))
-        .or_else(|| decision.on_exact_states(MANY_EXACT_SETS));
     Ok(verdict.unwrap_or_else(|| {
         let of_guesses = has_maps.then(|| attempts.obligation()).flatten();
         let reason = of_guesses
@@ -117,6 +106,35 @@ pub fn decide(
 }
 
 impl Decision<'_> {
+    fn with_maps(&mut self, attempts: &mut Attempts<'_>) -> Option<Verdict> {
+        let plain = attempts.prove(Guesses::Plain).map(Verdict::Holds);
+        plain
+            .or_else(|| self.by_samples(NEAR_START))
+            .or_else(|| self.by_samples(FAR_FROM_START))
+            .or_else(|| self.by_conjectures(attempts))
+            .or_else(|| attempts.prove(Guesses::All).map(Verdict::Holds))
+            .or_else(|| self.on_exact_states(FEW_EXACT_SETS))
+            .or_else(|| self.on_polyhedra())
+            .or_else(|| self.on_exact_states(MANY_EXACT_SETS))
+    }
+
+    fn without_maps(&mut self, attempts: &mut Attempts<'_>) -> Option<Verdict> {
+        self.on_exact_states(FEW_EXACT_SETS)
+            .or_else(|| self.by_samples(NEAR_START))
+            .or_else(|| self.on_polyhedra())
+            .or_else(|| attempts.prove(Guesses::All).map(Verdict::Holds))
+            .or_else(|| self.by_samples(FAR_FROM_START))
+            .or_else(|| self.on_exact_states(MANY_EXACT_SETS))
+    }
+
+    fn by_conjectures(&self, attempts: &mut Attempts<'_>) -> Option<Verdict> {
+        let theory = self.solver.theory;
+        let conjecture = || conjectures::state_mappings(theory, &self.product.game, &self.examples);
+        let mappings = theory.rewriter().briefly(conjecture);
+        let proofs = (!mappings.is_empty()).then(|| attempts.prove_with(&mappings))?;
+        proofs.map(Verdict::Holds)
+    }
+
     fn on_exact_states(&mut self, extent: Extent) -> Option<Verdict> {
         if self.has_tried_exact_sets {
             return None;
@@ -132,6 +150,9 @@ impl Decision<'_> {
     }
 
     fn on_polyhedra(&mut self) -> Option<Verdict> {
+        if self.has_tried_exact_sets {
+            return None;
+        }
         let prover = &self.solver.theory.prover;
         let states =
             prover.guessing(|| analyse(prover, &self.product.game.system, GAME_INVARIANT))?;
@@ -182,24 +203,24 @@ impl Decision<'_> {
     }
 
     /// Can only refute the claim.
-    fn by_samples(&self, extent: Extent) -> Option<Verdict> {
+    fn by_samples(&mut self, extent: Extent) -> Option<Verdict> {
         let theory = self.solver.theory;
         let prover = &theory.prover;
+        self.examples.clear();
         let refute = || {
-            let instances = sampling::instances(theory, self.sides, &self.product.game.open);
+            let instances = sampling::instances(theory, &self.product);
             instances
-                .into_iter()
-                .find_map(|sides| self.near_start(sides, extent))
+                .iter()
+                .find_map(|values| self.on_instance(values, extent))
         };
         let within_effort = || prover.until(prover.work() + MAX_SAMPLING_WORK, refute);
         prover.guessing(|| theory.rewriter().briefly(within_effort))
     }
 
-    fn near_start(&self, sides: [LinearProcess; 2], extent: Extent) -> Option<Verdict> {
+    /// `values` are those of the claim's variables.
+    fn on_instance(&mut self, values: &Substitution, extent: Extent) -> Option<Verdict> {
         let theory = self.solver.theory;
-        let open = self.product.game.open.clone();
-        let mut product = Product::new(theory, sides, open, self.question).ok()?;
-        sampling::restrict_attacks(theory, &mut product);
+        let product = sampling::weakened(theory, &self.product, values);
         let system = &product.game.system;
         let mut control = system.parameters.clone();
         let constants = control_parameters(system);
@@ -214,9 +235,16 @@ impl Decision<'_> {
             &Term::truth(true),
         )?;
         let mut fixpoint = Fixpoint::new(theory, &product, &graph);
-        let Outcome::Lost = fixpoint.run() else {
-            return None;
-        };
-        experiment::witness(&fixpoint, self.solver.linear_claim(&product.game)).map(Verdict::Fails)
+        if let Outcome::Lost = fixpoint.run() {
+            let claim = self.solver.linear_claim(&product.game);
+            return experiment::witness(&fixpoint, claim).map(Verdict::Fails);
+        }
+        let unharmed = graph
+            .nodes
+            .iter()
+            .filter(|(id, _)| fixpoint.losses[*id].is_empty());
+        self.examples
+            .extend(unharmed.map(|(_, node)| node.cell.values.clone()));
+        None
     }
 }

@@ -22,6 +22,7 @@ pub struct Question {
     pub has_selection: bool,
 }
 
+#[derive(Clone)]
 pub struct Product {
     /// Its attacks have only their direct answers. The steps of its system end with any idling that
     /// both sides can do.
@@ -360,6 +361,11 @@ pub fn silent_summands(process: &LinearProcess) -> usize {
         .actions()
         .filter(|summand| is_silent(summand))
         .count()
+}
+
+/// The side with fewer `tau`s, to which the other is mapped.
+pub fn service_of(game: &Game) -> usize {
+    usize::from(silent_summands(&game.sides[1]) <= silent_summands(&game.sides[0]))
 }
 
 fn taking(theory: &Theory, number: SummandNumber, summand: &Summand) -> Answer {

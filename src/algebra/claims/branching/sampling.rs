@@ -2,42 +2,30 @@
 //! lists among them, and whatever this attacker wins the real one wins too.
 
 use tmcrl_process::Theory;
-use tmcrl_process::linear::LinearProcess;
+
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::effort::{SAMPLES_OF_CLAIMS, SAMPLES_OF_SUMS};
 use super::product::{Attackers, Product};
 use crate::claims::game::{Attack, Move};
 
-/// The sides with values for the claim's variables of data, in a few ways.
-pub fn instances(
-    theory: &Theory,
-    sides: &[LinearProcess; 2],
-    open: &[Var],
-) -> Vec<[LinearProcess; 2]> {
-    let instance = |values: Substitution| {
-        let equation = |(var, value): (&Var, &Term)| theory.rewriter().equals(&var.term(), value);
-        let equations = Term::all(values.iter().map(equation));
-        sides.clone().map(|mut side| {
-            side.substitute(&values);
-            for parameter in &mut side.header.parameters {
-                parameter.initial = values.apply(&parameter.initial);
-            }
-            side.header.precondition = values.apply(&side.header.precondition).and(&equations);
-            side
-        })
-    };
-    let choices = choices(
-        theory,
-        open,
-        &sides[0].header.precondition,
-        SAMPLES_OF_CLAIMS,
-    );
-    choices.into_iter().map(instance).collect()
+/// A few ways to give values to the claim's variables of data.
+pub fn instances(theory: &Theory, product: &Product) -> Vec<Substitution> {
+    let precondition = &product.game.sides[0].header.precondition;
+    choices(theory, &product.game.open, precondition, SAMPLES_OF_CLAIMS)
 }
 
-/// Replaces each action of the attacker by some of its instances.
-pub fn restrict_attacks(theory: &Theory, product: &mut Product) {
+/// The product from the start with these `values`, with some instances in place of each action of the
+/// attacker.
+pub fn weakened(theory: &Theory, product: &Product, values: &Substitution) -> Product {
+    let mut product = product.clone();
+    let equation = |(var, value): (&Var, &Term)| theory.rewriter().equals(&var.term(), value);
+    let equations = Term::all(values.iter().map(equation));
+    for start in [&mut product.start, &mut product.game.system.start] {
+        *start = start.substituted(values);
+        start.condition = start.condition.and(&equations);
+    }
+
     let mut attacks = Vec::new();
     for attack in std::mem::take(&mut product.game.attacks) {
         let Move::Act(number, summand) = &attack.kind else {
@@ -60,6 +48,7 @@ pub fn restrict_attacks(theory: &Theory, product: &mut Product) {
     }
     product.game.attacks = attacks;
     product.derive_steps(theory, Attackers::Both);
+    product
 }
 
 /// Values for those of `vars` that are whole numbers or of a sort of the user's, with which `condition`

@@ -28,6 +28,7 @@ use super::solve::Solver;
 use crate::effort::{MAX_STRENGTHENINGS, MAX_SUGGESTED_LEMMAS, MAX_WORK_WITH_MAPS};
 use crate::invariant::{Extent, find_invariant};
 use convergence::Sizes;
+pub use guesses::control_parameters;
 use observers::Universals;
 use search::{Basis, Ending, Search};
 
@@ -79,6 +80,13 @@ impl<'a> Attempts<'a> {
             .or_else(|| self.within_invariants())
     }
 
+    /// With these as the only guesses about data.
+    pub fn prove_with(&mut self, guesses: &IndexSet<Term>) -> Option<Vec<Proof>> {
+        let without_data = self.plain.iter().filter(|guess| !guess.has_data());
+        let basis = Basis::of(without_data.chain(guesses));
+        with_effort(self.theory, || self.attempt(&basis))
+    }
+
     fn with_plain_guesses(&mut self) -> Option<Vec<Proof>> {
         if std::mem::replace(&mut self.has_begun, true) {
             return None;
@@ -87,8 +95,7 @@ impl<'a> Attempts<'a> {
         self.claim.conversions = conversions.rules;
         self.plain = guesses::plain(self.theory, self.game);
         self.plain.extend(conversions.guesses);
-        let stated = stated::guesses(self.theory, self.game);
-        self.plain.extend(stated);
+        self.plain.extend(stated::guesses(self.theory, self.game));
         self.attempt(&Basis::of(self.plain.iter()))
     }
 
