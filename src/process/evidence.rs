@@ -58,6 +58,10 @@ pub enum Method {
     Induction(Box<LinearClaim>, Vec<Region>),
     /// A branching bisimulation between two processes.
     ConesAndFoci(Box<LinearClaim>, Box<ConesAndFoci>),
+    /// A set of states in which the right side, without its `tau`s, answers each step of the left.
+    Simulation(Box<LinearClaim>, Vec<Region>),
+    /// The right side without its `tau`s, which is the one side here, watches every run of the left.
+    Monitor(Box<LinearClaim>),
     /// A fact about data that later proofs rest on.
     Lemma(Lemma),
     /// A fact about all values of these variables follows by rewriting, cases and those lemmas.
@@ -142,6 +146,8 @@ pub enum Failure {
     FalseFact,
     /// The condition is false for these values of the parameters that it reads.
     Violation(Vec<(Var, Term)>),
+    /// The left side has an action that no run of the right has after the trace.
+    Refused(Box<Refusal>),
     /// One side can do what the other cannot.
     Unmatched {
         /// 0 for the left.
@@ -154,6 +160,16 @@ pub enum Failure {
         /// The trace can lead to other states too.
         is_branching: bool,
     },
+}
+
+#[derive(Clone)]
+pub struct Refusal {
+    pub action: TimedAction,
+    /// A variable, and the condition on it under which the right side has the action at that time.
+    pub times: Option<(Var, Term)>,
+    /// All actions that the right side has then or later, if they are few. One with data to choose has
+    /// no arguments.
+    pub offers: Option<Vec<Label>>,
 }
 
 #[derive(Clone)]
@@ -205,6 +221,10 @@ pub enum Reason {
     },
     /// The search for a relation used up its effort.
     OutOfEffort,
+    /// The right side loses a simulation by this play, though another of its runs may have the trace.
+    Unsimulated(Box<Witness>),
+    /// The runs of `tau`s of the right side have no end, and the short ones do not match the left.
+    EndlessSilence,
     Obligation(Box<Obligation>),
     Lemma(Box<OpenLemma>),
     /// This run reaches a term without a value.

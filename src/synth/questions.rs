@@ -19,6 +19,15 @@ pub fn timelock() -> Observed {
     observed("timelock", Atom::Timelock)
 }
 
+/// `A[] !timelock`.
+pub fn never_timelock() -> Question {
+    let timelock = timelock();
+    Question::new(
+        Query::Invariantly(timelock.var.term().not()),
+        vec![timelock],
+    )
+}
+
 fn observed(name: &str, atom: Atom) -> Observed {
     Observed {
         // It stands only until the atom is decided, so its order among other variables shows nowhere.

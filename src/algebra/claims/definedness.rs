@@ -1,9 +1,11 @@
 //! A claim is about terms that have values. So its verdict stands only if no run from where it
 //! starts meets a fault in the data, which is an invariant to prove like any other.
 
-use tmcrl_process::Claim;
+use std::rc::Rc;
+
 use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
+use tmcrl_process::{Claim, Expr, LocalId, Process, Theory};
 use tmcrl_term::logic::{Sort, Supply, Term, Var};
 use tmcrl_term::rewriter::{DataFault, FaultKind};
 
@@ -13,6 +15,8 @@ use super::solve::Solver;
 use crate::error::Error;
 use crate::faults;
 use crate::lineariser::Lineariser;
+use crate::lower::{Faults, Lowering};
+use crate::terms::Terms;
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {
@@ -26,6 +30,38 @@ impl Doubt {
         let (Self::Reached(fault, _) | Self::Open(fault)) = self;
         *fault
     }
+}
+
+/// Of `when` for any values of the variables, and of each side for those that meet it.
+pub fn of_sides(
+    theory: &Rc<Theory>,
+    formals: &[LocalId],
+    when: Option<&Expr>,
+    sides: &[Process],
+    used: &[&Claim],
+) -> Result<Vec<Doubt>, Error> {
+    let mut terms = Terms::new(theory);
+    let mut lowering = Lowering::new(theory, &mut terms);
+    lowering.faults = Faults::Marked;
+    let (open, condition) = lowering.quantified(formals, when)?;
+    let mut roots = vec![(lowering.evaluation(when), Term::truth(true))];
+    for side in sides {
+        roots.push((lowering.system("Side", side)?, condition.clone()));
+    }
+    let lemmas = lowering.lemmas(used)?;
+    if !terms.features.has_faults {
+        return Ok(Vec::new());
+    }
+    let mut lineariser = Lineariser::new(theory, terms);
+    lineariser.lemmas = lemmas;
+    let mut all = Vec::new();
+    for (root, precondition) in roots {
+        lineariser.premise = precondition.clone();
+        let mut process = lineariser.linear_form(root)?;
+        process.header.precondition = precondition;
+        all.extend(doubts(&mut lineariser, process, &open, used)?);
+    }
+    Ok(all)
 }
 
 /// One for each fault that is marked in `process`, and is not proved to be out of reach.

@@ -10,7 +10,7 @@ use tmcrl_process::{Claim, Expr, LocalId, Process, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::branching::{self, Question};
-use super::definedness::{self, Doubt};
+use super::definedness;
 use super::game::Game;
 use super::invariance::{self, Established};
 use super::solve::Solver;
@@ -19,7 +19,7 @@ use crate::effort::{FEW_PARAMETERS, FEW_SUMMANDS, MAX_PAIRS};
 use crate::error::Error;
 use crate::graph;
 use crate::lineariser::Lineariser;
-use crate::lower::{Faults, Lowering};
+use crate::lower::Lowering;
 use crate::reduce::reset_dead_parameters;
 use crate::terms::{NodeId, Terms};
 
@@ -46,7 +46,10 @@ enum Equations {
 impl Equality<'_> {
     pub fn decide(&self, equations: &[[Process; 2]]) -> Result<Verdict, Error> {
         let verdict = self.decide_ignoring_faults(equations)?;
-        Ok(definedness::qualify(verdict, self.doubts(equations)?))
+        let sides = equations.as_flattened();
+        let doubts =
+            definedness::of_sides(self.theory, self.formals, self.when, sides, self.lemmas)?;
+        Ok(definedness::qualify(verdict, doubts))
     }
 
     fn decide_ignoring_faults(&self, equations: &[[Process; 2]]) -> Result<Verdict, Error> {
@@ -97,37 +100,6 @@ impl Equality<'_> {
         })
     }
 
-    /// Of `when` for any values of the variables, and of each side for those that meet it.
-    fn doubts(&self, equations: &[[Process; 2]]) -> Result<Vec<Doubt>, Error> {
-        let mut terms = Terms::new(self.theory);
-        let mut lowering = Lowering::new(self.theory, &mut terms);
-        lowering.faults = Faults::Marked;
-        let (open, when) = lowering.quantified(self.formals, self.when)?;
-        let mut roots = vec![(lowering.evaluation(self.when), Term::truth(true))];
-        for side in equations.as_flattened() {
-            roots.push((lowering.system("Side", side)?, when.clone()));
-        }
-        let lemmas = lowering.lemmas(self.lemmas)?;
-        if !terms.features.has_faults {
-            return Ok(Vec::new());
-        }
-        let mut lineariser = Lineariser::new(self.theory, terms);
-        lineariser.lemmas = lemmas;
-        let mut doubts = Vec::new();
-        for (root, precondition) in roots {
-            lineariser.premise = precondition.clone();
-            let mut process = lineariser.linear_form(root)?;
-            process.header.precondition = precondition;
-            doubts.extend(definedness::doubts(
-                &mut lineariser,
-                process,
-                &open,
-                self.lemmas,
-            )?);
-        }
-        Ok(doubts)
-    }
-
     fn compare(
         &self,
         equations: Equations,
@@ -152,17 +124,8 @@ impl Equality<'_> {
             lineariser.linear_form(roots[0])?,
             lineariser.linear_form(roots[1])?,
         ];
-        let mut verdict = self.by_linear_forms(&mut lineariser, forms, open, equations)?;
-        if let Verdict::Holds(proofs) = &mut verdict
-            && !lineariser.replacements.is_empty()
-        {
-            let rewriting = Rewriting {
-                generated: lineariser.generated(),
-                steps: lineariser.replacements,
-            };
-            proofs.insert(0, Method::Replacement(rewriting.into()).into());
-        }
-        Ok(verdict)
+        let verdict = self.by_linear_forms(&mut lineariser, forms, open, equations)?;
+        Ok(with_replacements(verdict, &lineariser))
     }
 
     /// A game checks the sides as they are, but on many parameters it costs more than reducing them.
@@ -263,8 +226,22 @@ impl Equality<'_> {
     }
 }
 
+/// Begins a proof with the parts that lemmas have replaced.
+pub fn with_replacements(mut verdict: Verdict, lineariser: &Lineariser) -> Verdict {
+    if let Verdict::Holds(proofs) = &mut verdict
+        && !lineariser.replacements.is_empty()
+    {
+        let rewriting = Rewriting {
+            generated: lineariser.generated(),
+            steps: lineariser.replacements.clone(),
+        };
+        proofs.insert(0, Method::Replacement(rewriting.into()).into());
+    }
+    verdict
+}
+
 /// A proof that needs no linear form.
-fn without_expansion(
+pub fn without_expansion(
     lineariser: &mut Lineariser,
     roots: [NodeId; 2],
 ) -> Result<Option<Method>, Exhaustion> {

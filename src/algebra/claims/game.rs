@@ -30,6 +30,8 @@ pub struct Game {
 pub enum GameKind {
     /// All sides take each step together, so `now` is the time of the last action of each.
     Lockstep,
+    /// Only the left side attacks. It takes its `tau`s alone, and `now` is the time of its last step.
+    Simulation,
     /// A side may take a `tau` alone, and `now` is the present time.
     Branching {
         /// The number of steps that are still to match strongly.
@@ -113,28 +115,15 @@ impl Game {
             .each_ref()
             .map(|side| Idling::of(&theory.prover, &side.summands));
         let mut attacks = Vec::new();
-        for (side, other) in [(0, 1), (1, 0)] {
+        for side in [0, 1] {
             for (number, summand) in numbered_actions(side, &sides[side]) {
                 theory.prover.budget().poll()?;
                 let mut attack =
                     Attack::acting(number, summand, &now, is_timed, theory.variables());
-
-                attack.answers = numbered_actions(other, &sides[other])
-                    .filter(|(_, partner)| partner.name() == summand.name())
-                    .filter_map(|(number, partner)| {
-                        let answer = attack.answer_with(
-                            &partner.fresh(&theory.prover),
-                            &now,
-                            is_timed,
-                            theory,
-                        )?;
-                        Some(Answer {
-                            partner: Some(number),
-                            ..answer
-                        })
-                    })
-                    .filter_map(|answer| answer.keeping(kept))
-                    .collect();
+                let answers = attack
+                    .direct_answers(&sides, &now, is_timed, theory)
+                    .into_iter();
+                attack.answers = answers.filter_map(|answer| answer.keeping(kept)).collect();
                 attacks.push(attack);
             }
         }
@@ -225,7 +214,7 @@ impl Game {
             .chain([&start.condition])
     }
 
-    fn new(
+    pub fn new(
         theory: &Theory,
         sides: Vec<LinearProcess>,
         open: Vec<Var>,
@@ -319,7 +308,7 @@ impl Answer {
 }
 
 impl Attack {
-    fn acting(
+    pub fn acting(
         number: SummandNumber,
         summand: &Summand,
         now: &Var,
@@ -403,7 +392,7 @@ impl Attack {
     }
 
     /// What the move itself changes; `None` if it terminates.
-    fn updates(&self, now: &Var, is_timed: bool, rewriter: &Rewriter) -> Option<Substitution> {
+    pub fn updates(&self, now: &Var, is_timed: bool, rewriter: &Rewriter) -> Option<Substitution> {
         let mut updates = self
             .summand()
             .filter(|summand| !summand.next.terminates())?
@@ -413,6 +402,29 @@ impl Attack {
             updates.insert(now.clone(), self.time.clone());
         }
         Some(updates)
+    }
+
+    /// Those that the other of the `sides` gives with one step.
+    pub fn direct_answers(
+        &self,
+        sides: &[LinearProcess; 2],
+        now: &Var,
+        is_timed: bool,
+        theory: &Theory,
+    ) -> Vec<Answer> {
+        let other = 1 - self.side;
+        let name = self.summand().and_then(Summand::name);
+        let answer = |(number, partner): (SummandNumber, &Summand)| {
+            let answer = self.answer_with(&partner.fresh(&theory.prover), now, is_timed, theory)?;
+            Some(Answer {
+                partner: Some(number),
+                ..answer
+            })
+        };
+        numbered_actions(other, &sides[other])
+            .filter(|(_, partner)| partner.name() == name)
+            .filter_map(answer)
+            .collect()
     }
 
     /// The same action on the same data at the same time, with the same termination.

@@ -15,6 +15,7 @@ mod play;
 mod ranges;
 mod reduction;
 mod refine;
+mod refinement;
 mod relation;
 mod sides;
 mod solve;
@@ -39,6 +40,7 @@ use crate::error::Error;
 use equality::Equality;
 
 pub use invariance::holds_throughout;
+pub use refinement::{Aim, Inclusion, Monitored, Refines};
 
 pub struct Decided {
     pub verdict: Verdict,
@@ -73,6 +75,10 @@ impl<'a> Proofs<'a> {
             decided: FxHashMap::default(),
             searched: FxHashMap::default(),
         }
+    }
+
+    pub fn are_obligations_wanted(&self) -> bool {
+        self.are_obligations_wanted
     }
 
     /// The verdict on the claim at this position, which is no query.
@@ -252,7 +258,7 @@ fn decide_with(
     }
     let mut outcome = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
-        ClaimKind::Refines { .. } => Ok(Verdict::Unknown(Reason::OutOfEffort.into())),
+        ClaimKind::Refines { .. } => Refines::new(theory, claim, lemmas).decide(),
         ClaimKind::Equal {
             formals,
             modulo,

@@ -8,6 +8,7 @@
 mod communication;
 mod elimination;
 mod flatten;
+mod monitor;
 mod moves;
 mod offers;
 mod operands;
@@ -31,6 +32,7 @@ pub use elimination::{
     chained_by_cases, definition_by_cases, eliminate_by_equation, keeps_its_name, unbind,
 };
 pub use flatten::{count_running_operands, distribute_idlings, resolve_termination, waiting};
+pub use monitor::monitored;
 pub use moves::{drop_incomplete_synchronisations, multiply_out};
 pub use operands::{Prepared, idling_of, keep_running, prepare};
 pub use pairs::count_pairs;
@@ -43,19 +45,7 @@ pub fn expand(
     parallel: &Parallel,
     operands: &[Prepared],
 ) -> Result<LinearProcess, Error> {
-    let mut header = Header {
-        is_well_timed: true,
-        ..Header::new("System".to_owned(), Vec::new())
-    };
-    for operand in operands {
-        let inner = &operand.process.header;
-        header.parameters.extend_from_slice(&inner.parameters);
-        header.constants.extend_from_slice(&inner.constants);
-        header.operands.extend(inner.operands.values().cloned());
-        let components = inner.lineage.components.values();
-        header.lineage.components.extend(components.cloned());
-    }
-
+    let header = merged_header(operands);
     let stays_a_merge = parallel.kind == Merge::Full && !parallel.is_pairwise;
     let mut summands = match operands {
         [left, right] if parallel.is_pairwise => {
@@ -96,6 +86,22 @@ pub fn expand(
         }
     }
     Ok(process)
+}
+
+fn merged_header(operands: &[Prepared]) -> Header {
+    let mut header = Header {
+        is_well_timed: true,
+        ..Header::new("System".to_owned(), Vec::new())
+    };
+    for operand in operands {
+        let inner = &operand.process.header;
+        header.parameters.extend_from_slice(&inner.parameters);
+        header.constants.extend_from_slice(&inner.constants);
+        header.operands.extend(inner.operands.values().cloned());
+        let components = inner.lineage.components.values();
+        header.lineage.components.extend(components.cloned());
+    }
+    header
 }
 
 /// The steps that the restriction admits, given the moves of each operand. A communication is

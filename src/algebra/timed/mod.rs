@@ -10,8 +10,8 @@ mod clocks;
 mod data;
 mod emit;
 mod knowledge;
+mod linear;
 mod liveness;
-
 mod picks;
 mod reachable;
 mod readings;
@@ -93,9 +93,9 @@ impl Translation {
     /// Parameters are shared by name, unless one of them is then a stamp only some of the time.
     fn by_best_route(
         theory: &Rc<Theory>,
-        system: impl Fn(Sharing) -> Result<System, Error>,
+        mut system: impl FnMut(Sharing) -> Result<System, Error>,
     ) -> Result<Self, Error> {
-        let translate = || {
+        let mut translate = || {
             let shared = Self::with_clocks(theory, system(Sharing::ByName)?)?;
             if shared.system.stores_absolute_time()
                 && let Ok(system) = system(Sharing::ExceptReals)

@@ -1,13 +1,14 @@
 //! The values of parameters for which claims hold, spelt out.
 
 use serde_json::{Value, json};
-use tmcrl_base::source::counted;
+use tmcrl_base::source::{Diagnostic, counted};
 use tmcrl_engine::reach::Shortcuts;
-use tmcrl_synth::params::{ClaimRegion, Confirmation, Outcome, Reason, Remark};
+use tmcrl_synth::params::{ClaimRegion, Confirmation, Outcome, Reason, Remark, Timelock};
 use tmcrl_term::logic::Term;
 
 use crate::Spell;
 use crate::picture::{Note, NoteKind, Picture, Plot};
+use crate::refinement::stops_time;
 use crate::search::{self, Search};
 use crate::text::indented;
 
@@ -25,6 +26,7 @@ pub struct Finding {
     /// One for each claim that was searched.
     pub efforts: Vec<Effort>,
     pub plot: Option<Plot>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -81,7 +83,15 @@ impl Finding {
             remarks: region.remarks.iter().map(|&known| remark(known)).collect(),
             efforts: region.claims.iter().map(Effort::new).collect(),
             plot: Plot::new(projection, spell),
+            warnings: region.warnings.clone(),
         };
+        for Timelock { span, values } in &region.timelocks {
+            let circumstances = format!("when {}", union(values, spell).unwrap_or_default());
+            let help = "with that side as `init`, `-q 'A[] !timelock'` beside `--claim` leaves those values out";
+            finding
+                .warnings
+                .push(Diagnostic::warning(*span, stops_time(&circumstances)).help(help));
+        }
         let others = Vec::from_iter(region.others.iter().map(spell));
         let names = Vec::from_iter(others.iter().map(|name| format!("`{name}`"))).join(", ");
         if projection.has_others {
@@ -211,6 +221,12 @@ fn reason(reason: &Reason, spell: Spell<'_>) -> String {
         Reason::Stopped(stop) => return search::reason(stop, spell),
         Reason::FailedCheck => {
             "the region that was found did not pass its check, which is a fault of tmcrl"
+        }
+        Reason::Nondeterministic => {
+            "the right side may have several ways to take a trace, and only some of them go on; make it deterministic"
+        }
+        Reason::NoMonitor => {
+            "a variable of the claim is of a data type, which a search cannot keep symbolic"
         }
         Reason::ZeroDivisor => "a quotient by zero has no known value",
         Reason::Nonlinear => "the condition is beyond linear arithmetic, and may have no solution",

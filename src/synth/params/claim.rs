@@ -28,6 +28,22 @@ pub struct ClaimRegion {
     pub method: Method,
 }
 
+impl ClaimRegion {
+    /// It says nothing of any value.
+    pub(super) fn unsearched(reason: Option<Reason>) -> Self {
+        Self {
+            holds: Term::truth(false),
+            fails: Term::truth(false),
+            reason,
+            shortcuts: Shortcuts::default(),
+            enumerated: 0,
+            confirmation: Confirmation::default(),
+            figures: Figures::default(),
+            method: Method::Zones,
+        }
+    }
+}
+
 /// Sorts the values that satisfy `within`, and has the engine check the result.
 pub fn region(
     model: &Model,
@@ -71,13 +87,10 @@ pub fn region(
     }
     let mut region = ClaimRegion {
         enumerated,
-        holds: Term::truth(false),
-        fails: Term::truth(false),
-        reason: None,
         shortcuts: split.shortcuts,
-        confirmation: Confirmation::default(),
         figures: split.figures,
         method: split.method,
+        ..ClaimRegion::unsearched(None)
     };
     match confirm::confirm(model, question, &prover, &split, enumerated == 0, limits) {
         Ok(confirmation) => {

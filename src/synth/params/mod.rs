@@ -1,4 +1,4 @@
-//! The values of symbolic parameters for which `A[]` and `E<>` claims hold.
+//! The values of symbolic parameters for which `A[]`, `E<>` and `refines` claims hold.
 //!
 //! The parameters are taken out of a `system`. The engine finds the region of each `claim` with
 //! parametric polyhedra (Alur, Henzinger and Vardi 1993), and the search of `check` goes over it
@@ -16,14 +16,15 @@ mod point;
 mod problem;
 mod projection;
 mod reason;
+mod refinement;
 mod system;
 
 use std::time::Instant;
 
 use tmcrl_base::Budget;
-use tmcrl_base::source::Diagnostic;
+use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_engine::reach::{Limits, Stop};
-use tmcrl_process::{Expr, Query};
+
 use tmcrl_term::logic::{Prover, Term};
 
 use crate::effort::TIME_TO_STATE_A_REGION;
@@ -31,10 +32,11 @@ use problem::Problem;
 
 pub use claim::ClaimRegion;
 pub use confirm::Confirmation;
-pub use goals::{Goal, goals};
+pub use goals::{Goals, goals};
 pub use problem::Remark;
 pub use projection::Projection;
 pub use reason::Reason;
+pub use refinement::{Monitors, Pose, Refinement};
 pub use system::{OpenSystem, Systems};
 
 pub enum Outcome {
@@ -53,6 +55,17 @@ pub struct Region {
     /// `None` if the region is exact.
     pub doubt: Option<Doubt>,
     pub remarks: Vec<Remark>,
+    pub timelocks: Vec<Timelock>,
+    /// On the lemmas and the conditions of refinements.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A part of the region in which the left side of a refinement can stop time.
+pub struct Timelock {
+    /// Of the claim.
+    pub span: Span,
+    /// As convex pieces.
+    pub values: Vec<Term>,
 }
 
 pub struct Doubt {
@@ -61,14 +74,21 @@ pub struct Doubt {
     pub reason: Reason,
 }
 
-/// Finds the values for which all `queries` hold.
+/// Finds the values for which all `goals` hold.
 pub fn synthesise(
     system: &OpenSystem,
-    queries: &[Query<Expr>],
+    goals: &Goals,
+    pose: Pose,
     systems: &Systems,
     limits: &Limits,
 ) -> Result<Outcome, Vec<Diagnostic>> {
-    let problem = system.problem(queries, systems, &limits.budget)?;
+    let mut problem = system.problem(goals, systems, &limits.budget)?;
+    let mut refinements = Vec::new();
+    for &position in &goals.refinements {
+        let refinement = pose(&problem.theory, position)?;
+        problem.exclude_zero_divisors(&refinement.admissible(&problem.theory.prover));
+        refinements.push(refinement);
+    }
     // A prover whose budget is exhausted may have left out values that are admissible.
     if let Err(stop) = limits.poll() {
         return Ok(Outcome::Stopped(stop));
@@ -77,12 +97,17 @@ pub fn synthesise(
     let mut claims = Vec::new();
     let mut holds = Term::truth(true);
     let mut fails = Term::truth(false);
-    for (model, question) in &problem.goals {
+    for position in 0..problem.goals.len() + refinements.len() {
         let within = problem.admissible.and(&fails.not());
         if prover.refutes(&within) {
             break;
         }
-        let region = claim::region(model, question, prover, &within, &problem.ranges, limits);
+        let region = match problem.goals.get(position) {
+            Some((model, question)) => {
+                claim::region(model, question, prover, &within, &problem.ranges, limits)
+            }
+            None => refinements[position - problem.goals.len()].region(prover, &within, limits),
+        };
         if let Some(Reason::Stopped(stop)) = &region.reason {
             stop.or_input_error()?;
         }
@@ -94,6 +119,10 @@ pub fn synthesise(
         Ok(projection) => projection,
         Err(stop) => return Ok(Outcome::Stopped(stop)),
     };
+    let timelocks = refinements
+        .iter()
+        .filter_map(|refinement| timelock(&problem, refinement, &holds, limits))
+        .collect();
     let mut remarks = problem.remarks;
     let enumerated = claims.iter().map(|claim| claim.enumerated).sum();
     if enumerated > 0 {
@@ -105,7 +134,37 @@ pub fn synthesise(
         others: problem.others,
         claims,
         remarks,
+        timelocks,
+        warnings: refinements
+            .into_iter()
+            .flat_map(|refinement| refinement.warnings)
+            .collect(),
     })))
+}
+
+/// For the chosen values at which the claims hold whatever the others are.
+fn timelock(
+    problem: &Problem,
+    refinement: &Refinement,
+    holds: &Term,
+    limits: &Limits,
+) -> Option<Timelock> {
+    let prover = &problem.theory.prover;
+    let doubtful = Term::all([
+        problem.admissible.clone(),
+        prover.assumptions().clone(),
+        holds.not(),
+    ]);
+    let region = projection::eliminate(prover, &problem.others, &doubtful)
+        .map_or(holds.clone(), |doubtful| doubtful.not());
+    let stopping = refinement.timelocks(prover, &problem.admissible.and(&region), limits)?;
+    let values = project(problem, &stopping.not(), &stopping, &limits.budget)
+        .ok()?
+        .fails;
+    (!values.is_empty()).then_some(Timelock {
+        span: refinement.span,
+        values,
+    })
 }
 
 /// What was proved before the budget ran out is still worth a moment to state.

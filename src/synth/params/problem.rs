@@ -21,6 +21,17 @@ pub struct Problem {
     pub remarks: Vec<Remark>,
 }
 
+impl Problem {
+    /// Admits only the values for which the divisors `are_nonzero`.
+    pub fn exclude_zero_divisors(&mut self, are_nonzero: &Term) {
+        self.admissible = self.admissible.and(are_nonzero);
+        let remark = Remark::ZeroDivisorsLeftOut;
+        if !self.theory.prover.refutes(&are_nonzero.not()) && !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
+    }
+}
+
 /// Both ends are included.
 #[derive(Clone)]
 pub struct IntegerRange {
@@ -39,7 +50,7 @@ impl IntegerRange {
 }
 
 /// What the reader of a region should know.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Remark {
     ZeroDivisorsLeftOut,
     /// The claims hold with losses on any one port.

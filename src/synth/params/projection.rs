@@ -94,7 +94,7 @@ impl Projection {
 }
 
 /// Where some values of `parameters` satisfy `condition`.
-fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<Term> {
+pub fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<Term> {
     if parameters.is_empty() {
         return Some(condition.clone());
     }

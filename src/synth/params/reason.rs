@@ -11,4 +11,8 @@ pub enum Reason {
     ZeroDivisor,
     /// Its condition is beyond linear arithmetic, and may have no solution.
     Nonlinear,
+    /// The right side of a refinement has choices, or `tau`s without end, which a monitor does not follow.
+    Nondeterministic,
+    /// A refinement is about values that no search can hold.
+    NoMonitor,
 }

@@ -9,10 +9,11 @@ use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
 use tmcrl_front::devs;
 use tmcrl_front::equations::{self, Setting, Source};
 use tmcrl_front::subject::{Formalism, Subject, Variant, messages};
-use tmcrl_process::{Expr, Query, Spec, Theory};
+use tmcrl_process::{Expr, Focus, Query, Spec, Theory};
 use tmcrl_syntax::{self as syntax, Section};
 use tmcrl_term::logic::Term;
 
+use super::goals::Goals;
 use super::point::assuming;
 use super::problem::{Problem, Remark};
 use super::{bounds, divisors, integers};
@@ -23,6 +24,12 @@ pub struct Systems {
     pub variant: Variant,
     /// Whether they must also hold in the variant with losses on each port in turn.
     pub with_each_loss: bool,
+}
+
+impl Systems {
+    pub(super) fn are_as_written(&self) -> bool {
+        self.variant == Variant::default() && !self.with_each_loss
+    }
 }
 
 pub struct OpenSystem {
@@ -73,11 +80,12 @@ impl OpenSystem {
 
     pub(super) fn problem(
         &self,
-        queries: &[Query<Expr>],
+        goals: &Goals,
         systems: &Systems,
         budget: &Budget,
     ) -> Result<Problem, Vec<Diagnostic>> {
-        let theory = well_formed(&self.subject.spec, budget)?;
+        let queries = &goals.queries;
+        let theory = well_formed(&self.subject.spec, goals, budget)?;
         let variant = &systems.variant;
         let mut problem = match &self.subject.formalism {
             Formalism::Net(_) if *variant != Variant::default() => {
@@ -117,15 +125,12 @@ impl OpenSystem {
             goals.push((system.model, question));
         }
         let prover = &theory.prover;
-        let admissible = Term::all(
+        let are_nonzero = Term::all(
             goals
                 .iter()
                 .map(|(model, question)| divisors::are_nonzero(model, question, prover)),
         );
-        let mut remarks = Vec::new();
-        if !prover.refutes(&admissible.not()) {
-            remarks.push(Remark::ZeroDivisorsLeftOut);
-        }
+
         let mut chosen = Vec::new();
         let mut others = Vec::new();
         for (&id, parameter) in &theory.symbolic {
@@ -135,15 +140,17 @@ impl OpenSystem {
                 others.push(parameter.clone());
             }
         }
-        Ok(Problem {
+        let mut problem = Problem {
             theory,
             goals,
             chosen,
             others,
-            admissible,
+            admissible: Term::truth(true),
             ranges: Vec::new(),
-            remarks,
-        })
+            remarks: Vec::new(),
+        };
+        problem.exclude_zero_divisors(&are_nonzero);
+        Ok(problem)
     }
 }
 
@@ -177,8 +184,21 @@ fn valueless_parameters(spec: &Spec) -> Result<Vec<String>, Vec<Diagnostic>> {
 }
 
 /// A theory that also assumes what the DEVS models need of the parameters.
-fn well_formed(spec: &Arc<Spec>, budget: &Budget) -> Result<Rc<Theory>, Vec<Diagnostic>> {
-    let mut theory = Theory::new(spec, budget)?;
+fn well_formed(
+    spec: &Arc<Spec>,
+    goals: &Goals,
+    budget: &Budget,
+) -> Result<Rc<Theory>, Vec<Diagnostic>> {
+    let of_system = (!goals.queries.is_empty()).then(|| Focus::system(spec));
+    let of_claims = goals
+        .refinements
+        .iter()
+        .map(|&position| Focus::claim(spec, &spec.claims[position]));
+    let mut rates = of_system
+        .into_iter()
+        .chain(of_claims)
+        .flat_map(|focus| focus.rates(spec));
+    let mut theory = Theory::with_rate(spec, rates.next(), budget)?;
     let needed = devs::admissible(&theory).map_err(|error| vec![error])?;
     if theory.prover.refutes(&needed) {
         devs::validate(&theory)?;

@@ -18,6 +18,7 @@ mod linearise;
 mod memory;
 mod obligation;
 mod page;
+mod refinement;
 mod replay;
 mod simulate;
 mod specification;

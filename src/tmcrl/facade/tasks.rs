@@ -9,7 +9,7 @@ use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::{losses, reach};
 use tmcrl_front::equations::write;
 use tmcrl_front::subject::{Queries, Subject, messages};
-use tmcrl_process::{Expr, Query, blind_spots};
+use tmcrl_process::{ClaimKind, Expr, Query, blind_spots};
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::Compared;
 use tmcrl_report::query::{Asked, Finding};
@@ -18,7 +18,7 @@ use super::compare::{ByStates, Patience, branching_claim};
 use super::error::diagnostics_of;
 use super::limits::{Call, Unanswered};
 use super::obligation::lemma_obligations;
-use super::{CheckOptions, Obligation, obligations};
+use super::{CheckOptions, Obligation, obligations, refinement};
 
 const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
 
@@ -178,6 +178,9 @@ impl Checker<'_> {
     }
 
     fn prove(&mut self, position: usize) -> Result<Outcome, Vec<Diagnostic>> {
+        if let ClaimKind::Refines { .. } = self.subject.spec.claims[position].kind {
+            return refinement::decide(self.subject, position, &mut self.proofs, self.limits);
+        }
         let decided = self.proofs.decide(position).map_err(diagnostics_of)?;
         let mut obligations = obligations(&decided.theory.prover);
         let lemmas = &self.subject.spec.claims[position].lemmas;

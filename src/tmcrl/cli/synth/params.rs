@@ -22,7 +22,7 @@ pub struct Params {
     /// Solve for these parameters, bounds of a net such as T5.min, or unassigned integers of automata [default: the parameters without a value]
     #[arg(long, value_name = "NAMES", value_parser = values::names)]
     free: Vec<values::Names>,
-    /// This claim must hold [default: all A[] and E<> queries of FILE]
+    /// This claim must hold [default: all A[] and E<> queries and refines claims of FILE]
     #[arg(long, value_name = "NAME")]
     claim: Vec<String>,
     /// This A[] or E<> query must hold

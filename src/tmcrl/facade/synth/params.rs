@@ -10,10 +10,10 @@ use tmcrl_front::equations::read_queries;
 use tmcrl_front::equations::write::Speller;
 use tmcrl_process::{Spec, Theory};
 use tmcrl_report::synth::params::Finding;
-use tmcrl_synth::params::{self, Goal, OpenSystem};
+use tmcrl_synth::params::{self, Goals, OpenSystem};
 
 use crate::facade::limits::Call;
-use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack};
+use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack, refinement};
 
 /// Which parameters to solve for, and for which claims. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -26,7 +26,7 @@ pub struct RegionOptions {
     /// that the free parameters lose.
     pub settings: Vec<(String, String)>,
     /// The names of the claims that must all hold. With none, and no `queries` either, every `A[]`
-    /// and `E<>` query of the specification.
+    /// and `E<>` query and every `refines` claim of the specification.
     pub claims: Vec<String>,
     /// Further queries that must hold, as `A[] !deadlock`.
     pub queries: Vec<String>,
@@ -53,7 +53,7 @@ pub(in crate::facade) enum Systems {
 }
 
 impl Specification {
-    /// Finds the values of parameters for which safety and reachability claims hold.
+    /// Finds the values of parameters for which safety, reachability and refinement claims hold.
     ///
     /// ```
     /// # use tmcrl::{RegionOptions, Specification};
@@ -73,34 +73,39 @@ impl Specification {
     ) -> Result<Region, Error> {
         let call = Call::start(&options.limits);
         let mut sources = self.sources.clone();
-        let goals = self.goals(options, &mut sources)?;
-        let system = self.open(options, &mut sources)?;
-        let (claims, queries): (Vec<_>, Vec<_>) = goals
-            .into_iter()
-            .map(|goal| (goal.name, goal.query))
-            .unzip();
-        let warnings = self.blind_spots(&queries, &sources);
         let systems = params::Systems {
             variant: options.variant.for_front(),
             with_each_loss: systems == Systems::WithEachLoss,
         };
+        let goals = self.goals(options, &systems, &mut sources)?;
+        let system = self.open(options, &mut sources)?;
+        let mut warnings = self.blind_spots(&goals.queries, &sources);
         let finding = call
             .attempt(|limits| {
-                let outcome = params::synthesise(&system, &queries, &systems, limits)?;
+                let outcome =
+                    params::synthesise(&system, &goals, refinement::pose, &systems, limits)?;
                 let speller = region_speller()?;
                 Ok(Finding::new(
                     system.names.clone(),
-                    claims.clone(),
+                    goals.names.clone(),
                     &outcome,
                     &mut |term| speller.text(term),
                 ))
             })
             .map_err(|errors| Error::new(&errors, &sources))?
-            .unwrap_or_else(|stopped| Finding::undecided(system.names, claims, stopped.reason));
+            .unwrap_or_else(|stopped| {
+                Finding::undecided(system.names, goals.names, stopped.reason)
+            });
+        warnings.extend(Message::all(&finding.warnings, &sources));
         Ok(Region { finding, warnings })
     }
 
-    fn goals(&self, options: &RegionOptions, sources: &mut Sources) -> Result<Vec<Goal>, Error> {
+    fn goals(
+        &self,
+        options: &RegionOptions,
+        systems: &params::Systems,
+        sources: &mut Sources,
+    ) -> Result<Goals, Error> {
         let spec = &self.subject.spec;
         let files = Vec::from_iter(
             options
@@ -111,7 +116,7 @@ impl Specification {
         let mut named = Vec::new();
         for name in &options.claims {
             let position = self.subject.claim("claim", name, |_| true);
-            named.push(&spec.claims[position.map_err(Error::plain)?]);
+            named.push(position.map_err(Error::plain)?);
         }
         let goals = on_deep_stack(|| {
             let given = options
@@ -119,8 +124,7 @@ impl Specification {
                 .iter()
                 .cloned()
                 .zip(read_queries(spec, sources, &files)?);
-            let given = given.map(|(name, query)| Goal { name, query }).collect();
-            params::goals(spec, &named, given).map_err(|error| vec![error])
+            params::goals(spec, &named, given.collect(), systems).map_err(|error| vec![error])
         });
         goals.map_err(|errors| Error::new(&errors, sources))
     }
@@ -170,7 +174,8 @@ impl Region {
         Some(&self.finding.doubt.as_ref()?.reason)
     }
 
-    /// What the claims seem to be about, but cannot see, such as a hidden action.
+    /// What the claims seem to be about, but cannot see, such as a hidden action, and where a
+    /// refinement holds of a system that can stop time.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
     }

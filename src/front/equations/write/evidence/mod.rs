@@ -4,6 +4,7 @@ mod cones;
 mod forms;
 mod open;
 mod proof;
+mod refinement;
 mod rewriting;
 mod statement;
 mod suggestion;

@@ -10,7 +10,7 @@ use tmcrl_term::inductive::Flaw;
 use super::forms::{self, Names};
 use super::suggestion::{Suggestion, suggestion};
 use super::witness::{Witness, clause, witness};
-use super::{ProofStep, Quoter, SIDES, action_name, lead, quoter};
+use super::{ProofStep, Quoter, SIDES, action_name, lead, quoter, refinement};
 use crate::equations::write::document::{Inline, Prose, Row};
 use crate::prose;
 
@@ -145,6 +145,8 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<Prose, Vec<Diagnostic>
              for the parameters, or split the claim"
                 .to_owned()
         }
+        Reason::Unsimulated(play) => refinement::unsimulated(theory, play),
+        Reason::EndlessSilence => refinement::ENDLESS_SILENCE.to_owned(),
         Reason::Obligation(open) => return Ok(of_obligation(theory, open)),
         Reason::Lemma(open) => return Ok(of_lemma(theory, open)),
         Reason::FaultReached(fault, run) => {

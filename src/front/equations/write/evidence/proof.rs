@@ -8,7 +8,7 @@ use tmcrl_term::inductive::{Induction, Lemma, Source};
 use tmcrl_term::logic::{Term, Var};
 
 use super::forms::{self, Names};
-use super::{ProofStep, Quoter, SIDES, action_name, cones, lead, quoter, rewriting};
+use super::{ProofStep, Quoter, SIDES, action_name, cones, lead, quoter, refinement, rewriting};
 use crate::equations::write::document::{Block, Prose, Row};
 use crate::prose;
 
@@ -43,7 +43,13 @@ fn steps_of(theory: &Theory, method: &Method) -> Vec<ProofStep> {
             );
             vec![ProofStep::new("reduction", &summary, Vec::new())]
         }
-        Method::Induction(claim, regions) => by_relation(theory, claim, regions),
+        Method::Induction(claim, regions) => {
+            by_relation(theory, claim, regions, Relation::Symmetric)
+        }
+        Method::Simulation(claim, regions) => {
+            by_relation(theory, claim, regions, Relation::Simulation)
+        }
+        Method::Monitor(claim) => refinement::by_monitor(theory, claim),
         Method::ConesAndFoci(claim, proof) => cones::steps(theory, claim, proof),
         Method::Lemma(lemma) => vec![about_data(theory, lemma)],
         Method::Cases(vars, fact) => {
@@ -112,7 +118,19 @@ fn about_data(theory: &Theory, Lemma { vars, fact, source }: &Lemma) -> ProofSte
     }
 }
 
-fn by_relation(theory: &Theory, claim: &LinearClaim, regions: &[Region]) -> Vec<ProofStep> {
+/// What a relation between two sides is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Relation {
+    Symmetric,
+    Simulation,
+}
+
+fn by_relation(
+    theory: &Theory,
+    claim: &LinearClaim,
+    regions: &[Region],
+    kind: Relation,
+) -> Vec<ProofStep> {
     let mut quoter = quoter(theory, claim);
     let mut relation = Vec::new();
     let mut moves = Vec::new();
@@ -143,10 +161,17 @@ fn by_relation(theory: &Theory, claim: &LinearClaim, regions: &[Region]) -> Vec<
         steps.push(with_matches("induction", "every step stays among them"));
         return steps;
     }
-    let summary = "every recursive call comes after an action";
-    steps.insert(0, ProofStep::new("guardedness", summary, Vec::new()));
     let summary = "between the parameters of the two sides, where the claim starts";
     steps.push(ProofStep::new("relation", summary, relation));
+    if kind == Relation::Simulation {
+        steps[0].summary += ", the right with each `tau` joined to the action after it";
+        let summary =
+            "the right side has each visible action of the left, and stays as it is at a `tau`";
+        steps.push(with_matches("simulation", summary));
+        return steps;
+    }
+    let summary = "every recursive call comes after an action";
+    steps.insert(0, ProofStep::new("guardedness", summary, Vec::new()));
     let summary = "both sides idle alike, and each step of one is a step of the other";
     steps.push(with_matches("matching", summary));
     let summary = "both sides solve the same guarded equations, so they are equal";

@@ -7,7 +7,7 @@ use tmcrl_process::linear::Label;
 use tmcrl_syntax::print;
 use tmcrl_term::logic::{Sort, Term};
 
-use super::{Quoter, SIDES, lead, quoter};
+use super::{Quoter, SIDES, lead, quoter, refinement};
 
 #[derive(Clone, Debug)]
 pub struct Witness {
@@ -66,6 +66,7 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, has_trace: bool) -> Strin
         "at the start"
     };
     match failure {
+        Failure::Refused(refusal) => format!("{when}, {}", refinement::refusal(quoter, refusal)),
         Failure::FalseFact => "the fact is false for these values".to_owned(),
         Failure::Violation(state) => {
             let values = state
@@ -132,7 +133,7 @@ pub fn clause(opening: &str, parts: Vec<String>) -> String {
     }
 }
 
-fn label_text(quoter: &mut Quoter<'_>, label: &Label) -> String {
+pub fn label_text(quoter: &mut Quoter<'_>, label: &Label) -> String {
     print::process(&quoter.label(label))
 }
 
@@ -148,6 +149,14 @@ fn elements(theory: &Theory, found: &evidence::Witness) -> String {
                 .into_iter()
                 .flat_map(|label| &label.arguments),
         ),
+        Failure::Refused(refusal) => {
+            let labels = refusal
+                .offers
+                .iter()
+                .flatten()
+                .chain([&refusal.action.label]);
+            terms.extend(labels.flat_map(|label| &label.arguments));
+        }
         Failure::FalseFact => {}
     }
     let mut names = IndexMap::<&str, Vec<String>>::new();

@@ -1,0 +1,254 @@
+//! Takes the `tau`s out of a linear process, by composing them with the action that follows. That
+//! keeps its timed traces, and makes each silent choice as late as it can be made.
+//!
+//! `sum(t, tau@t . b@(t + 1) <| t <= 2 |> delta@0)`, after an action at time `last`,
+//!
+//! becomes `sum(u, b@u <| last + 1 <= u <= 3 |> delta@0)`.
+//!
+//! A *run* is a summand that stands for several steps in a row, and has the time of the last.
+
+use tmcrl_base::Exhaustion;
+use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
+use tmcrl_term::logic::{Prover, Sort, Term, Var, simplify};
+
+use super::effort::{Extent, FROM_ANY_STATE, MAX_SILENT_WORK, RUNS_OF_AN_ENDLESS_CLOSURE};
+use crate::merge::{eliminate_by_equation, unbind};
+
+/// A process with the visible actions of another, and no `tau`.
+#[derive(Clone)]
+pub struct Visible {
+    pub process: LinearProcess,
+    /// Otherwise it has only some of the other's traces.
+    pub is_complete: bool,
+}
+
+/// Runs of `tau`s, the shortest first.
+pub struct Closure {
+    pub runs: Vec<Summand>,
+    /// Whether these lead to every state that any run leads to, and no later.
+    pub is_complete: bool,
+}
+
+pub fn is_silent(summand: &Summand) -> bool {
+    summand.name().is_some_and(|name| name.is_tau())
+}
+
+pub fn visible_steps(process: &LinearProcess) -> impl Iterator<Item = &Summand> {
+    process.actions().filter(|summand| !is_silent(summand))
+}
+
+/// The run without steps that is in the state `next` at `time`.
+pub fn empty_run(next: Next, time: Term) -> Summand {
+    Summand {
+        time: Some(time),
+        next,
+        ..Summand::of(Head::Action(Label::TAU))
+    }
+}
+
+/// `process` has no operands, and never terminates. The result has only actions, and if `process`
+/// is timed, each has a time.
+pub fn without_silent_steps(
+    prover: &Prover,
+    process: &LinearProcess,
+) -> Result<Visible, Exhaustion> {
+    let mut header = process.header.clone();
+    header.finished = None;
+    header.is_well_timed = false;
+    let last = header.generate("last", Term::zero(), Sort::Time, prover.variables());
+    let start = empty_run(Next::again([]), last.term());
+    let Closure {
+        mut runs,
+        is_complete,
+    } = closure(prover, process, vec![start], None, FROM_ANY_STATE);
+    if !is_complete {
+        runs.truncate(RUNS_OF_AN_ENDLESS_CLOSURE);
+    }
+
+    let is_timed = process.actions().any(|summand| summand.time.is_some());
+    let mut summands = Vec::new();
+    for run in &runs {
+        for step in visible_steps(process) {
+            prover.budget().poll()?;
+            let mut step = step.clone();
+            if is_timed {
+                step.timed(prover.variables());
+            }
+            let composed = then(prover, run, &step).map(|composed| composed.fresh(prover));
+            summands.extend(composed.map(|composed| Summand {
+                time: composed.time.clone().filter(|_| is_timed),
+                ..taking_order_for_granted(prover, composed, &last)
+            }));
+        }
+    }
+    if summands.iter().any(|summand| summand.mentions(&last)) {
+        for summand in &mut summands {
+            let time = summand.timed(prover.variables());
+            summand.next.assign(&last, time);
+        }
+    } else {
+        header.parameters.retain(|parameter| parameter.var != last);
+    }
+    Ok(Visible {
+        process: LinearProcess { header, summands },
+        is_complete,
+    })
+}
+
+/// No action comes before the `last` one, so its condition need not say so.
+fn taking_order_for_granted(prover: &Prover, mut summand: Summand, last: &Var) -> Summand {
+    if let Some(time) = &summand.time
+        && summand.condition.mentions(last)
+    {
+        let is_in_order = last.term().at_most(time);
+        summand.condition = simplify(&summand.condition, &|case| {
+            prover.refutes(&case.and(&is_in_order))
+        });
+    }
+    summand
+}
+
+/// The `starts`, and what the `tau`s of `process` make of them no later than `horizon`.
+pub fn closure(
+    prover: &Prover,
+    process: &LinearProcess,
+    starts: Vec<Summand>,
+    horizon: Option<&Term>,
+    extent: Extent,
+) -> Closure {
+    let silent = Vec::from_iter(process.actions().filter(|summand| is_silent(summand)));
+    let mut reached = Reached::new(prover, process.header.vars());
+    let is_complete = prover.until(prover.work() + MAX_SILENT_WORK, || {
+        starts.into_iter().for_each(|start| reached.add(start));
+        let mut expanded = 0;
+        for _ in 0..extent.length {
+            let shorter = reached.runs.len();
+            for position in expanded..shorter {
+                if reached.runs.len() > extent.runs || prover.is_overdue() {
+                    return false;
+                }
+                for step in &silent {
+                    let longer = then(prover, &reached.runs[position], step);
+                    if let Some(longer) = longer {
+                        reached.add(by(longer, horizon));
+                    }
+                }
+            }
+            expanded = shorter;
+            let mut terms = reached.runs[expanded..].iter().flat_map(Summand::terms);
+            if terms.any(Term::is_runaway) {
+                return false;
+            }
+        }
+        expanded == reached.runs.len()
+    });
+    Closure {
+        runs: reached.runs,
+        is_complete,
+    }
+}
+
+fn by(run: Summand, horizon: Option<&Term>) -> Summand {
+    match run.time.as_ref().zip(horizon) {
+        Some((time, horizon)) => {
+            let is_in_time = time.at_most(horizon);
+            run.guarded(&is_in_time)
+        }
+        None => run,
+    }
+}
+
+/// The run that goes on with `step`, and has its label. A step without a time is taken at once,
+/// which leaves the most to those that follow. `None` if that is proved impossible.
+pub fn then(prover: &Prover, run: &Summand, step: &Summand) -> Option<Summand> {
+    let state = run.next.substitution(prover.rewriter());
+    if state.apply(&step.condition).and(&run.condition).is_false() {
+        return None;
+    }
+    let step = step.fresh(prover);
+    let mut longer = step.substituted(&state).guarded(&run.condition);
+    longer.vars.splice(..0, run.vars.iter().cloned());
+    match longer.time.as_ref().zip(run.time.as_ref()) {
+        Some((time, earlier)) => longer.condition = longer.condition.and(&earlier.at_most(time)),
+        None => longer.time.clone_from(&run.time),
+    }
+    let mut after = state.clone();
+    after.extend(
+        step.next
+            .updates()
+            .map(|(var, value)| (var.clone(), state.apply(value))),
+    );
+    longer.next = Next::again(
+        after
+            .iter()
+            .map(|(var, value)| (var.clone(), value.clone())),
+    );
+    longer.is_covered = false;
+    longer.refused_call = None;
+    Some(with_fewer_variables(prover, longer)).filter(|longer| !prover.refutes(&longer.condition))
+}
+
+/// Without the variables that an equation fixes, or that only its condition reads.
+pub fn with_fewer_variables(prover: &Prover, mut run: Summand) -> Summand {
+    while let Some(simpler) = eliminate_by_equation(&run, prover.rewriter()) {
+        run = simpler;
+    }
+    for var in run.vars.clone() {
+        if !run
+            .payload()
+            .chain(&run.time)
+            .any(|term| term.mentions(&var))
+            && let Ok(condition) = prover.exists(std::slice::from_ref(&var), &run.condition)
+        {
+            run = unbind(Summand { condition, ..run }, &var);
+        }
+    }
+    run
+}
+
+/// Runs, of which none leads only to states that the earlier ones lead to as soon.
+struct Reached<'a> {
+    prover: &'a Prover,
+    parameters: Vec<Var>,
+    /// For the parameters after a run, and then for any time from its end on.
+    targets: Vec<Var>,
+    runs: Vec<Summand>,
+    /// The targets of each run whose variables could be eliminated.
+    images: Vec<Term>,
+}
+
+impl<'a> Reached<'a> {
+    fn new(prover: &'a Prover, parameters: Vec<Var>) -> Self {
+        let mut targets = prover.variables().copies(&parameters);
+        targets.push(prover.variables().declare("later", Sort::Time));
+        Self {
+            prover,
+            parameters,
+            targets,
+            runs: Vec::new(),
+            images: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, run: Summand) {
+        let prover = self.prover;
+        let rewriter = prover.rewriter();
+        let state = run.next.substitution(rewriter);
+        let mut ends = Vec::from_iter(self.parameters.iter().map(|var| state.apply(&var.term())));
+        ends.push(run.time.clone().unwrap_or_else(Term::zero));
+        let at_ends = rewriter.binding(&self.targets, &ends);
+        prover.charge(self.images.len() as u64);
+        if prover.entails(&run.condition, &Term::any(at_ends.apply_all(&self.images))) {
+            return;
+        }
+        let targets = Vec::from_iter(self.targets.iter().map(Var::term));
+        let count = self.parameters.len();
+        let arrives = Term::all([
+            run.condition.clone(),
+            rewriter.all_equal(&targets[..count], &ends[..count]),
+            ends[count].at_most(&targets[count]),
+        ]);
+        self.images.extend(prover.exists(&run.vars, &arrives).ok());
+        self.runs.push(run);
+    }
+}

@@ -1,0 +1,121 @@
+//! The simulation game (Milner 1971), in which only the left side attacks, and only by acting. The
+//! right side answers a `tau` by nothing, and a visible action by its own `tau`s and that action.
+
+use tmcrl_base::Exhaustion;
+use tmcrl_process::Theory;
+use tmcrl_process::evidence::{
+    Failure, LinearClaim, Method, Reason, TimedAction, Verdict, Witness,
+};
+use tmcrl_process::linear::LinearProcess;
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
+use super::experiment;
+use super::silent::{is_silent, without_silent_steps};
+use crate::claims::game::{Answer, Attack, Game, GameKind, numbered_actions};
+use crate::claims::invariance::Established;
+use crate::claims::solve::Solver;
+use crate::effort::MAX_PAIRS;
+use crate::merge::keep_running;
+
+/// The `sides` have no operands, and share no variable.
+pub fn decide(
+    solver: &Solver<'_>,
+    mut sides: [LinearProcess; 2],
+    open: Vec<Var>,
+    established: &Established,
+) -> Result<Verdict, Exhaustion> {
+    let theory = solver.theory;
+    for side in &mut sides {
+        keep_running(side, theory.variables());
+    }
+    let [left, right] = sides;
+    let visible = without_silent_steps(&theory.prover, &right)?;
+    let summands = [&left, &visible.process].map(|side| side.actions().count());
+    if summands[0] * summands[1] > MAX_PAIRS {
+        return Ok(Verdict::Unknown(
+            Reason::TooManyPairs {
+                summands,
+                limit: MAX_PAIRS,
+            }
+            .into(),
+        ));
+    }
+    let game = established.assumed_in(theory, game(theory, [left, visible.process], open)?);
+    Ok(match solver.solve(&game, &|| None) {
+        Verdict::Holds(mut proofs) => {
+            for proof in &mut proofs {
+                if let Method::Induction(claim, regions) = &mut proof.method {
+                    proof.method =
+                        Method::Simulation(std::mem::take(claim), std::mem::take(regions));
+                }
+            }
+            Verdict::Holds(proofs)
+        }
+        Verdict::Fails(play) => match refutation(theory, &right, &play) {
+            Some(witness) => Verdict::Fails(witness),
+            None if visible.is_complete => Verdict::Unknown(Reason::Unsimulated(play).into()),
+            None => Verdict::Unknown(Reason::EndlessSilence.into()),
+        },
+        open @ Verdict::Unknown(_) => open,
+    })
+}
+
+fn game(theory: &Theory, sides: [LinearProcess; 2], open: Vec<Var>) -> Result<Game, Exhaustion> {
+    let now = theory.variables().declare("now", Sort::Time);
+    let is_timed = sides.iter().any(LinearProcess::is_timed);
+    let mut attacks = Vec::new();
+    for (number, summand) in numbered_actions(0, &sides[0]) {
+        theory.prover.budget().poll()?;
+        let mut attack = Attack::acting(number, summand, &now, is_timed, theory.variables());
+        attack.answers = if is_silent(summand) {
+            vec![Answer::always(attack.updates(
+                &now,
+                is_timed,
+                theory.rewriter(),
+            ))]
+        } else {
+            attack.direct_answers(&sides, &now, is_timed, theory)
+        };
+        attacks.push(attack);
+    }
+    Ok(Game {
+        kind: GameKind::Simulation,
+        ..Game::new(theory, sides.into(), open, attacks, now)
+    })
+}
+
+/// A lost play refutes the claim only if no run of the `right` side has its trace.
+fn refutation(theory: &Theory, right: &LinearProcess, play: &Witness) -> Option<Box<Witness>> {
+    let Failure::Unmatched { time, ability, .. } = &play.failure else {
+        return None;
+    };
+    let mut trace = play.trace.clone();
+    trace.push(TimedAction {
+        time: time.clone(),
+        label: ability.label()?.clone(),
+        only: None,
+    });
+    let values = substitution(theory, &play.claim, &play.values)?;
+    experiment::witness(theory, play.claim.clone(), right, &values, trace)
+}
+
+/// Of the values that a witness has by name, first for the parameters and then for the variables.
+fn substitution(
+    theory: &Theory,
+    claim: &LinearClaim,
+    values: &[(String, Term)],
+) -> Option<Substitution> {
+    let symbolic = theory.symbolic.iter();
+    let symbolic =
+        symbolic.map(|(&id, term)| (theory.spec.parameters[id].name.as_str(), term.clone()));
+    let mut unknowns = symbolic.chain(claim.open.iter().map(|var| (var.name(), var.term())));
+    let mut substitution = theory.rewriter().substitution([]);
+    for (name, value) in values {
+        let (_, unknown) = unknowns.find(|(other, _)| other == name)?;
+        match unknown.as_var() {
+            Some(var) => substitution.insert(var.clone(), value.clone()),
+            None => substitution = substitution.with_rate(value.as_rational()?.clone()),
+        }
+    }
+    Some(substitution)
+}

@@ -1,0 +1,301 @@
+//! Deciding `refines` claims. The algebra makes a monitor of the right side, and the engine
+//! searches it beside the left. Where that settles nothing, a simulation is sought.
+
+mod effort;
+mod region;
+mod search;
+
+use std::rc::Rc;
+
+use tmcrl_algebra::{Aim, Error, Inclusion, Monitored, Proofs, Refines};
+use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_base::{Exhaustion, Verdict};
+use tmcrl_engine::reach::product::Relation;
+use tmcrl_engine::reach::{self, Answer, GaveUp, Limits, Stop};
+use tmcrl_front::equations::write::{self, Speller};
+use tmcrl_front::subject::{Subject, Variant};
+use tmcrl_model::Timing;
+use tmcrl_process::evidence::{self, Reason};
+use tmcrl_process::{ClaimKind, Focus, Theory};
+use tmcrl_report::claim::Evidence;
+use tmcrl_report::query::{Asked, Finding};
+use tmcrl_report::refinement::search_step;
+use tmcrl_term::logic::Prover;
+
+use super::compare::by_states;
+use super::error::diagnostics_of;
+use super::obligation::{lemma_obligations, obligations};
+use super::tasks::Outcome;
+use effort::{AFTER_SIMULATION, BEFORE_SIMULATION, Effort};
+
+pub(super) use region::pose;
+
+/// The verdict on the `refines` claim at this position.
+pub(super) fn decide(
+    subject: &Subject,
+    position: usize,
+    proofs: &mut Proofs<'_>,
+    limits: &Limits,
+) -> Result<Outcome, Vec<Diagnostic>> {
+    let spec = &subject.spec;
+    let claim = &spec.claims[position];
+    let mut warnings = Vec::new();
+    let lemmas = proofs
+        .used_by(claim, &mut warnings)
+        .map_err(diagnostics_of)?;
+    let theory = Theory::focused(spec, Focus::claim(spec, claim), &limits.budget)?
+        .shared(proofs.are_obligations_wanted());
+    let refines = Refines::new(&theory, claim, &lemmas);
+    warnings.extend(refines.vacuity());
+
+    let mut decision = Decision {
+        subject,
+        theory: &theory,
+        refines,
+        limits,
+        inclusion: None,
+        spent: Effort { states: 0, work: 0 },
+        fault: None,
+        obligations_of: theory.clone(),
+    };
+    let evidence = decision
+        .evidence(position, proofs)
+        .map_err(diagnostics_of)?;
+    let mut obligations = obligations(&decision.obligations_of.prover);
+    obligations.extend(lemma_obligations(proofs, &claim.lemmas));
+    warnings.extend(decision.fault.take());
+    if evidence.verdict().holds() {
+        warnings.extend(decision.timelock().map(|warning| warning.at(claim.span)));
+    }
+    Ok(Outcome {
+        evidence,
+        obligations,
+        warnings,
+    })
+}
+
+/// A warning if a short search finds that the left side of a comparison can stop time.
+pub(super) fn timelock_warning(
+    subject: &Subject,
+    variant: &Variant,
+    limits: &Limits,
+) -> Option<Diagnostic> {
+    let system = subject.system(variant, &limits.budget).ok()?;
+    if system.model.timing == Timing::Untimed {
+        return None;
+    }
+    let spent = Effort { states: 0, work: 0 };
+    search::timelock(
+        &system.model,
+        &system.theory.prover,
+        limits,
+        spent,
+        &mut system.spell(),
+    )
+}
+
+struct Decision<'a> {
+    subject: &'a Subject,
+    theory: &'a Rc<Theory>,
+    refines: Refines<'a>,
+    limits: &'a Limits,
+    /// It is made when it is first needed.
+    inclusion: Option<Inclusion<'a>>,
+    /// By the longest search so far.
+    spent: Effort,
+    /// A warning at the term whose fault stopped a search.
+    fault: Option<Diagnostic>,
+    /// The theory in which the verdict was reached.
+    obligations_of: Rc<Theory>,
+}
+
+/// What a search with a monitor comes to.
+enum Searched {
+    Decided(Evidence),
+    /// It found a trace with an error, which another run of the right side may have.
+    Spurious,
+    Stopped(Box<Monitored>, Box<Answer>),
+    NoMonitor,
+}
+
+impl<'a> Decision<'a> {
+    fn evidence(&mut self, position: usize, proofs: &mut Proofs<'_>) -> Result<Evidence, Error> {
+        if let Some(Some(verdict)) = unless_too_large(self.refines.by_rewriting())? {
+            return self.written(&verdict);
+        }
+        let first = self.with_monitors(Some(BEFORE_SIMULATION))?;
+        if let Searched::Decided(evidence) = first {
+            return Ok(evidence);
+        }
+        let is_spurious = matches!(first, Searched::Spurious);
+        if is_spurious && let Some(evidence) = self.by_zones(position) {
+            return Ok(evidence);
+        }
+        let simulated = proofs.decide(position)?;
+        let by_simulation = Evidence::Proof(write::verdict(&simulated.theory, &simulated.verdict)?);
+        let Verdict::Unknown(unproved) = &simulated.verdict else {
+            self.obligations_of = simulated.theory.clone();
+            return Ok(by_simulation);
+        };
+        let last = match first {
+            Searched::Stopped(_, answer) if was_cut_short(&answer) => {
+                self.with_monitors((!self.limits.bounds_effort()).then_some(AFTER_SIMULATION))?
+            }
+            other => other,
+        };
+        Ok(match last {
+            Searched::Decided(evidence) => evidence,
+            // The game says more of data types, and of a right side that has choices.
+            Searched::Stopped(monitored, answer)
+                if was_cut_short(&answer)
+                    && !self.theory.data.is_needed()
+                    && !matches!(
+                        unproved.reason,
+                        Reason::Unsimulated(_) | Reason::EndlessSilence | Reason::FaultReached(..)
+                    )
+                    || matches!(
+                        unproved.reason,
+                        Reason::Limit(_) | Reason::TooManyPairs { .. } | Reason::OutOfEffort
+                    ) =>
+            {
+                self.unknown(&monitored, &answer)
+            }
+            _ => by_simulation,
+        })
+    }
+
+    /// A simulation between finite sides, if that comes to a verdict.
+    fn by_zones(&self, position: usize) -> Option<Evidence> {
+        let ClaimKind::Refines {
+            formals,
+            sides,
+            when: None,
+        } = &self.subject.spec.claims[position].kind
+        else {
+            return None;
+        };
+        let [left, right] = formals
+            .is_empty()
+            .then(|| self.subject.sides(self.theory, sides))?
+            .ok()?;
+        by_states([&left, &right], Relation::Refinement, self.limits).filter(Evidence::is_decided)
+    }
+
+    fn written(&self, verdict: &evidence::Verdict) -> Result<Evidence, Error> {
+        Ok(Evidence::Proof(write::verdict(self.theory, verdict)?))
+    }
+
+    fn unknown(&mut self, monitored: &Monitored, answer: &Answer) -> Evidence {
+        let asked = Asked {
+            question: &monitored.question,
+            model: &monitored.model,
+            theory: self.theory,
+            limits: self.limits,
+            remarks: &[],
+        };
+        let speller = Speller::new(self.theory);
+        let mut finding = Finding::new(&asked, answer, &mut |term| speller.text(term));
+        self.fault = finding.fault.take();
+        finding.into()
+    }
+
+    /// `None` if the left side is beyond the limits of linearisation.
+    fn inclusion(&mut self) -> Result<Option<&mut Inclusion<'a>>, Error> {
+        if self.inclusion.is_none() {
+            self.inclusion = unless_too_large(Inclusion::new(self.refines))?;
+        }
+        Ok(self.inclusion.as_mut())
+    }
+
+    fn with_monitors(&mut self, effort: Option<Effort>) -> Result<Searched, Error> {
+        let searched = self.with_monitor(Aim::Proof, effort)?;
+        if matches!(searched, Searched::Spurious)
+            && let refuted @ Searched::Decided(_) = self.with_monitor(Aim::Refutation, effort)?
+        {
+            return Ok(refuted);
+        }
+        Ok(searched)
+    }
+
+    fn with_monitor(&mut self, aim: Aim, effort: Option<Effort>) -> Result<Searched, Error> {
+        let Self { theory, limits, .. } = *self;
+        let Some(inclusion) = self.inclusion()? else {
+            return Ok(Searched::NoMonitor);
+        };
+        let Some(Some(monitored)) = unless_too_large(inclusion.monitored(aim))? else {
+            return Ok(Searched::NoMonitor);
+        };
+        let Monitored {
+            model, question, ..
+        } = &monitored;
+        let prover = assuming_when(theory, inclusion);
+        let answer = match effort {
+            Some(effort) => search::answer(model, question, &prover, limits, effort),
+            None => reach::answer(model, question, &prover, limits),
+        };
+        let verdict = match (answer.trace(), &answer.verdict) {
+            (Some(run), _) => inclusion.refutation(run)?,
+            (None, Verdict::Holds(_)) if aim == Aim::Proof => Some(inclusion.proof()?),
+            _ => return Ok(Searched::Stopped(monitored.into(), answer.into())),
+        };
+        limits.budget.poll()?;
+        self.spent = Effort {
+            states: answer.figures.states,
+            work: prover.work(),
+        };
+        let Some(verdict) = verdict else {
+            return Ok(Searched::Spurious);
+        };
+        let mut evidence = self.written(&verdict)?;
+        if let Evidence::Proof(Verdict::Holds(steps)) = &mut evidence {
+            steps.push(search_step(&answer));
+        }
+        Ok(Searched::Decided(evidence))
+    }
+
+    fn timelock(&mut self) -> Option<Diagnostic> {
+        let Self {
+            theory,
+            limits,
+            spent,
+            ..
+        } = *self;
+        let inclusion = self.inclusion().ok()??;
+        let model = inclusion.timed_left().ok()??;
+        let speller = Speller::new(theory);
+        search::timelock(
+            &model,
+            &assuming_when(theory, inclusion),
+            limits,
+            spent,
+            &mut |term| speller.text(term),
+        )
+    }
+}
+
+fn assuming_when(theory: &Theory, inclusion: &Inclusion<'_>) -> Prover {
+    let prover = &theory.prover;
+    prover.assuming_only(
+        prover.assumptions().and(&inclusion.when),
+        prover.rate().cloned(),
+    )
+}
+
+fn was_cut_short(answer: &Answer) -> bool {
+    matches!(
+        answer.verdict,
+        Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_)) | Stop::GaveUp(GaveUp::Divergence))
+    )
+}
+
+/// `None` for a fixed limit of one method, which another may not have.
+fn unless_too_large<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error::Diagnostics(errors))
+            if errors.iter().all(|error| error.severity == Severity::Limit) =>
+        {
+            Ok(None)
+        }
+        outcome => outcome.map(Some),
+    }
+}
