@@ -190,6 +190,17 @@ impl Labelled for Lts {
     }
 }
 
+/// The class of each of this many states modulo strong bisimilarity.
+pub(crate) fn strong_classes(
+    states: usize,
+    transitions: impl Iterator<Item = Transition> + Clone,
+    budget: &Budget,
+) -> Result<Vec<StateId>, Exhaustion> {
+    let graph = Graph::new(states, transitions);
+    let classes = Classes::of(&graph, Equivalence::Strong, budget)?;
+    Ok(graph.states().map(|state| classes.class(state)).collect())
+}
+
 fn filled<I, T: Clone>(value: T, count: usize) -> Table<I, T> {
     std::iter::repeat_n(value, count).collect()
 }

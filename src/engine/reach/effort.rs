@@ -41,6 +41,6 @@ pub const FIRST_POLYHEDRA: u64 = 24;
 /// The related states, and the focus points of a side, that a comparison describes. Each takes a
 /// search for a short condition, and no reader gets through more.
 pub const MAX_DESCRIBED_STATES: usize = 2_000;
-/// Two systems with silent steps have a pair of states for each interleaving of those. Where there
-/// could be more pairs than this, strong bisimilarity is tried first, which takes them in step.
+/// A product has a pair of states for each way to answer a step, and for each interleaving of silent
+/// ones. Where it could have more pairs than this, a defender that follows the structure is tried first.
 pub const MAX_PAIRS_BEFORE_STRONG: usize = 10_000;

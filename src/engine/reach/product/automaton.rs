@@ -39,6 +39,8 @@ pub(super) struct Location {
     pub invariant: Constraint,
     pub is_urgent: bool,
     pub outgoing: Vec<EdgeIndex>,
+    /// Two sides take a step together only into locations of one class.
+    pub class: StateId,
 }
 
 /// What a location stands for.
@@ -100,6 +102,7 @@ impl Location {
             invariant: always(),
             is_urgent: false,
             outgoing: Vec::new(),
+            class: StateId::default(),
         }
     }
 }
@@ -159,20 +162,24 @@ impl Automaton {
 
     /// `None` if it is timed.
     pub fn to_lts(&self) -> Option<Lts> {
-        let state = |location: LocationId| StateId::new(location.index());
-        let transition = |edge: &Edge| Transition {
-            source: state(edge.source),
-            label: edge.label,
-            target: state(edge.target),
-        };
         (!self.is_timed).then(|| {
-            let transitions = self.edges.values().map(transition).collect();
+            let initial = StateId::new(self.start.location.index());
             Lts::new(
                 self.labels.clone(),
                 self.locations.len(),
-                &[state(self.start.location)],
-                transitions,
+                &[initial],
+                self.transitions(0).collect(),
             )
+        })
+    }
+
+    /// Its edges without their clocks, between states that are numbered from `first` on.
+    pub(super) fn transitions(&self, first: usize) -> impl Iterator<Item = Transition> + Clone {
+        let state = move |location: LocationId| StateId::new(first + location.index());
+        self.edges.values().map(move |edge| Transition {
+            source: state(edge.source),
+            label: edge.label,
+            target: state(edge.target),
         })
     }
 

@@ -121,10 +121,9 @@ fn location(arena: &Arena<'_>, node: &Node) -> Result<Location, Abort> {
         )
     };
     Ok(Location {
-        meaning,
         invariant,
         is_urgent: node.is_urgent,
-        outgoing: Vec::new(),
+        ..Location::patient(meaning)
     })
 }
 

@@ -1,17 +1,16 @@
-//! The game of bisimulation or simulation on the product: what an attacker can do, and from where
-//! the defender can answer it.
+//! The game of bisimulation or simulation on the product: what an attacker can do, and where the
+//! defender cannot follow.
 //!
 //! The zones of the search include more than can be reached, and some of the surplus may be judged
 //! wrongly. That does no harm: the states that can be reached are closed under moves, so what is
 //! found of them depends on them alone.
 
-use std::borrow::Cow;
+use std::slice::from_ref;
 
-use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
 use tmcrl_model::{Bound, LocationId, Step};
 
-use super::automaton::{Edge, EdgeIndex};
+use super::automaton::{Edge, EdgeIndex, Meaning};
 use super::compose::{Move, Product};
 use crate::lts::Side;
 use crate::reach::arena::{Arena, NodeId, TransitionId, Valuations};
@@ -50,47 +49,12 @@ pub struct Game<'a> {
     invariants: [Table<LocationId, Formula>; 2],
 }
 
-/// The valuations of a node that the defender must keep out of.
-pub type Avoided<'a> = &'a dyn Fn(NodeId) -> Cow<'a, [Zone]>;
-
-/// From where the defender can answer an attack, as a least fixed point.
-#[derive(Default)]
-pub struct Answers {
-    /// Each leads to an earlier one, or ends the answer.
-    pub layers: Vec<Layer>,
-    by_node: FxHashMap<NodeId, Federation>,
-}
-
-pub struct Layer {
-    pub node: NodeId,
-    pub zones: Federation,
-    pub way: Way,
-}
-
-/// How an answer goes on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Way {
-    /// It ends with this transition, in which the attacker takes its step.
-    Matches(TransitionId),
-    /// It has idled long enough.
-    HasIdled,
-    Silent(TransitionId),
-    /// It idles into the layer at this position.
-    Idles(usize),
-}
-
 impl Rules {
     pub fn attackers(self) -> &'static [Side] {
         match self {
             Self::Bisimulation => &Side::BOTH,
             Self::Simulation => &[Side::Left],
         }
-    }
-}
-
-impl Answers {
-    pub fn at(&self, node: NodeId) -> &[Zone] {
-        self.by_node.get(&node).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -185,7 +149,7 @@ impl<'a> Game<'a> {
         federations.minus(&enabled, &federations.preimage(&enabled, step, avoided)?)
     }
 
-    fn timer_is(&self, time: i64) -> Result<[Face; 2], Abort> {
+    pub fn timer_is(&self, time: i64) -> Result<[Face; 2], Abort> {
         let at_most = Face {
             plus: position(Some(self.product.timer)),
             minus: 0,
@@ -195,12 +159,7 @@ impl<'a> Game<'a> {
     }
 
     /// From where in a node the attacker can make an attack, by its own semantics alone.
-    pub fn sources(
-        &self,
-        attacker: Side,
-        attack: Attack,
-        node: NodeId,
-    ) -> Result<Federation, Abort> {
+    fn sources(&self, attacker: Side, attack: Attack, node: NodeId) -> Result<Federation, Abort> {
         let federations = &self.arena.federations;
         let universe = &self.universes[node];
         match attack {
@@ -217,111 +176,92 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// No silent step of the defender may lead into `nodes` from outside, or out of them.
-    pub fn answers(
-        &self,
-        attacker: Side,
-        attack: Attack,
-        nodes: &[NodeId],
-        avoided: Avoided<'_>,
-    ) -> Result<Answers, Abort> {
-        let arena = self.arena;
-        let federations = &arena.federations;
-        let obstacles = |node| match self.rules {
-            Rules::Bisimulation => avoided(node),
-            Rules::Simulation => Cow::default(),
-        };
-        let add = |answers: &mut Answers, Layer { node, zones, way }| {
-            let known = answers.by_node.entry(node).or_default();
-            let zones = federations.not_covered(zones, known)?;
-            let zones =
-                federations.not_covered(federations.minus(&zones, &obstacles(node))?, known)?;
-            if !zones.is_empty() {
-                federations.add(known, zones.clone())?;
-                answers.layers.push(Layer { node, zones, way });
-            }
-            Ok::<(), Abort>(())
-        };
-        let mut answers = Answers::default();
-        for &node in nodes {
-            for layer in self.ends(attacker, attack, node, avoided)? {
-                add(&mut answers, layer)?;
-            }
-        }
-        let mut next = 0;
-        while let Some(&Layer {
-            node,
-            ref zones,
-            way,
-        }) = answers.layers.get(next)
-        {
-            let mut earlier = Vec::new();
-            let may_idle = matches!(attack, Attack::Idle { .. }) && !arena.nodes[node].is_urgent;
-            if may_idle && !matches!(way, Way::Idles(_)) {
-                let past =
-                    federations.delayed_avoiding(zones, &obstacles(node), Direction::Past)?;
-                let zones = federations.meet(&past, &self.universes[node])?;
-                earlier.push(Layer {
-                    node,
-                    zones,
-                    way: Way::Idles(next),
-                });
-            }
-            for &id in &arena.nodes[node].incoming {
-                let transition = &arena.transitions[id];
-                if let Some(source) = transition.source
-                    && self.is_alone(attacker.other(), id)
-                {
-                    let enabled = self.enabled(&self.universes[source], id)?;
-                    let zones = federations.preimage(&enabled, &transition.step, zones)?;
-                    earlier.push(Layer {
-                        node: source,
-                        zones,
-                        way: Way::Silent(id),
-                    });
-                }
-            }
-            for layer in earlier {
-                add(&mut answers, layer)?;
-            }
-            next += 1;
-        }
-        Ok(answers)
+    /// The transition by which the right side of a simulation falls behind, unless it has.
+    pub fn falling_behind(&self, node: NodeId) -> Option<(TransitionId, NodeId)> {
+        let mut transitions = self
+            .arena
+            .outgoing(node)
+            .map(|(id, transition)| (id, transition.target));
+        transitions.find(|&(id, target)| self.is_alone(Side::Right, id) && self.is_behind(target))
     }
 
-    /// Where in a node an answer can end.
-    fn ends(
+    pub fn is_behind(&self, node: NodeId) -> bool {
+        let right = self.product.sides[Side::Right as usize];
+        right.locations[self.location(Side::Right, node)].meaning == Meaning::Behind
+    }
+
+    /// From where an attack is won against a defender that takes no silent step. This takes no
+    /// complement of what is `lost`, which would cut it into very many zones.
+    pub fn unanswered_at_once(
         &self,
         attacker: Side,
         attack: Attack,
         node: NodeId,
-        avoided: Avoided<'_>,
-    ) -> Result<Vec<Layer>, Abort> {
+        lost: &Valuations,
+    ) -> Result<Federation, Abort> {
         let federations = &self.arena.federations;
-        let universe = &self.universes[node];
-        let edge = match attack {
-            Attack::Step(edge) => edge,
-            Attack::Idle { horizon } => {
-                let has_idled = federations.within(universe, &self.timer_is(horizon)?)?;
-                let zones = federations.minus(&has_idled, &avoided(node))?;
-                return Ok(vec![Layer {
-                    node,
-                    zones,
-                    way: Way::HasIdled,
-                }]);
+        let mut unanswered =
+            federations.not_covered(self.sources(attacker, attack, node)?, &lost[node])?;
+        match attack {
+            Attack::Step(edge) => {
+                let answers = self.arena.outgoing(node);
+                for (id, answer) in
+                    answers.filter(|&(id, _)| self.moves[id][attacker as usize] == Some(edge))
+                {
+                    let mut zones =
+                        federations.preimage(&unanswered, &answer.step, &lost[answer.target])?;
+                    zones.extend(federations.minus(&unanswered, &self.enabled(&unanswered, id)?)?);
+                    unanswered = self.reached_among(zones, node)?;
+                }
             }
-        };
-        let mut ends = Vec::new();
-        for (id, transition) in self.arena.outgoing(node) {
-            if self.moves[id][attacker as usize] == Some(edge) {
-                let zones = self.safely_enabled(universe, id, &avoided(transition.target))?;
-                ends.push(Layer {
-                    node,
-                    zones,
-                    way: Way::Matches(id),
-                });
+            Attack::Idle { horizon } => {
+                let behind = self.falling_behind(node).map(|(_, behind)| behind);
+                for stay in [node].into_iter().chain(behind) {
+                    let failing =
+                        self.failing_to_idle(attacker.other(), horizon, stay, &lost[stay])?;
+                    unanswered =
+                        self.reached_among(federations.meet(&unanswered, &failing)?, node)?;
+                }
             }
         }
-        Ok(ends)
+        Ok(unanswered)
+    }
+
+    /// Those of the `zones` that the search has met in a node. They stay whole.
+    fn reached_among(&self, zones: Federation, node: NodeId) -> Result<Federation, Abort> {
+        let federations = &self.arena.federations;
+        let mut reached = Vec::new();
+        for zone in zones {
+            if federations.meets(from_ref(&zone), &self.arena.nodes[node].reachable)? {
+                federations.add(&mut reached, vec![zone])?;
+            }
+        }
+        Ok(reached)
+    }
+
+    /// From where the defender cannot stay in a node until the timer is at `horizon`, or loses by that.
+    fn failing_to_idle(
+        &self,
+        defender: Side,
+        horizon: i64,
+        node: NodeId,
+        lost: &[Zone],
+    ) -> Result<Federation, Abort> {
+        let federations = &self.arena.federations;
+        let everything = [federations.everything()];
+        let at_end @ [in_time, _] = self.timer_is(horizon)?;
+        let location = self.location(defender, node);
+        if self.product.sides[defender as usize].locations[location].is_urgent {
+            return federations.within(&everything, &[in_time.strict()]);
+        }
+        let ends = federations.within(&everything, &at_end)?;
+        let allowed =
+            federations.satisfying(&ends, &self.invariants[defender as usize][location])?;
+        let mut failures = federations.minus(&ends, &allowed)?;
+        failures.extend(match self.rules {
+            Rules::Bisimulation => federations.within(lost, &[in_time])?,
+            Rules::Simulation => federations.within(lost, &at_end)?,
+        });
+        Ok(federations.delayed(&failures, Direction::Past))
     }
 }

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_model::LocationId;
 use tmcrl_term::logic::Spell;
 
-use super::automaton::{EdgeIndex, Meaning};
+use super::automaton::EdgeIndex;
 use super::game::Game;
 use crate::lts::{Alphabet, LabelId, Side};
 use crate::reach::arena::{NodeId, Valuations};
@@ -118,10 +118,8 @@ impl Survey<'_> {
             let related = related.clone();
             for (id, transition) in game.arena.outgoing(node) {
                 let target = transition.target;
-                let right =
-                    &sides[Side::Right as usize].locations[game.location(Side::Right, target)];
                 let is_all_related = self.lost[node].is_empty() && self.lost[target].is_empty();
-                if right.meaning == Meaning::Behind
+                if game.is_behind(target)
                     || !is_all_related
                         && game
                             .safely_enabled(&related, id, &self.lost[target])?

@@ -5,6 +5,7 @@
 //! explores. On what it finds, a `game` is `solve`d backwards. If the defender loses, a `play` shows
 //! how, and is checked by a `replay`; otherwise the `matching` describes the relation.
 
+mod answers;
 mod automaton;
 mod compose;
 mod flatten;
@@ -27,10 +28,11 @@ use self::game::{Attack, Game, Rules};
 pub use self::matching::{Described, Listing, Matching};
 use self::play::{Play, PlayedStep};
 use self::replay::{Observation, longest_match};
+use self::solve::Solution;
 use super::effort::MAX_PAIRS_BEFORE_STRONG;
-use super::{Figures, GaveUp, Limits, Stop};
+use super::{Abort, Figures, GaveUp, Limits, Stop};
 use crate::lts::align::Labelled;
-use crate::lts::{Alphabet, LabelId, Side};
+use crate::lts::{Alphabet, LabelId, Side, strong_classes};
 
 /// What is to hold between two systems.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,17 +110,12 @@ pub fn compare(
         alphabet: Alphabet::new(sides.map(Labelled::labels), context.may_abbreviate),
         spell: RefCell::new(spell),
     };
-    let strong = Relation::Bisimilarity(Equivalence::Strong);
-    let interleaves = sides.iter().all(|side| side.has_step(LabelId::TAU))
-        && sides[0]
-            .locations
-            .len()
-            .saturating_mul(sides[1].locations.len())
-            > MAX_PAIRS_BEFORE_STRONG;
-    if interleaves
-        && relation != strong
-        && let Ok(found) = comparer.decide(sides, strong)
-        && found.verdict.holds()
+    let pairs = sides[0]
+        .locations
+        .len()
+        .saturating_mul(sides[1].locations.len());
+    if pairs > MAX_PAIRS_BEFORE_STRONG
+        && let Some(found) = comparer.alike_in_structure(sides)?
     {
         return Ok(found);
     }
@@ -143,6 +140,52 @@ impl Comparer<'_, '_> {
             automaton.add_root();
         }
         automaton
+    }
+
+    /// Tries a defender that answers only into locations which would be strongly bisimilar without
+    /// clocks. Its product is small, and if it wins, every relation holds.
+    fn alike_in_structure(&self, sides: [&Automaton; 2]) -> Result<Option<Comparison>, Stop> {
+        let Context { prover, limits, .. } = *self.context;
+        let relation = Relation::Bisimilarity(Equivalence::Strong);
+        let [mut left, mut right] = Side::BOTH.map(|side| self.prepared(sides, side, relation));
+        let transitions = left
+            .transitions(0)
+            .chain(right.transitions(left.locations.len()));
+        let classes = strong_classes(
+            left.locations.len() + right.locations.len(),
+            transitions,
+            &limits.budget,
+        )?;
+        let locations = left
+            .locations
+            .values_mut()
+            .chain(right.locations.values_mut());
+        for (location, class) in locations.zip(classes) {
+            location.class = class;
+        }
+        if left.locations[left.start.location].class != right.locations[right.start.location].class
+        {
+            return Ok(None);
+        }
+        let product = Product::new([&left, &right], SilentSteps::Alone);
+        product.in_arena(prover, limits, |arena, monitor| {
+            let game = Game::new(arena, &product, Rules::Bisimulation)?;
+            let solution = game.solve(monitor)?;
+            if solution.is_start_lost {
+                return Ok(None);
+            }
+            Ok(Some(Comparison {
+                verdict: Verdict::Holds(self.matching(&game, &solution)?),
+                relation,
+                figures: arena.figures(),
+                has_respelt: self.alphabet.has_respelt,
+            }))
+        })
+    }
+
+    fn matching(&self, game: &Game<'_>, solution: &Solution) -> Result<Matching, Abort> {
+        let [left, right] = &mut *self.spell.borrow_mut();
+        game.matching(&solution.lost, &self.alphabet, [*left, *right])
     }
 
     fn decide(&self, sides: [&Automaton; 2], relation: Relation) -> Result<Comparison, Stop> {
@@ -190,8 +233,7 @@ impl Comparer<'_, '_> {
             let outcome = if solution.is_start_lost {
                 Err(game.play(&solution)?)
             } else {
-                let [left, right] = &mut *self.spell.borrow_mut();
-                Ok(game.matching(&solution.lost, &self.alphabet, [*left, *right])?)
+                Ok(self.matching(&game, &solution)?)
             };
             Ok((outcome, arena.figures()))
         })?;

@@ -7,9 +7,9 @@ use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Fraction, RealId};
 
-use super::automaton::Meaning;
+use super::answers::{Answers, Way};
 use super::compose::Move;
-use super::game::{Answers, Attack, Game, Rules, Way};
+use super::game::{Attack, Game, Rules};
 use super::position::Position;
 use super::solve::{Loss, Solution};
 use crate::lts::Side;
@@ -162,11 +162,8 @@ impl<'a> Player<'a> {
 
     fn answers(&self, loss: &Loss, group: &[NodeId], caution: Caution) -> Result<Answers, Abort> {
         let game = self.game;
-        let right = game.product.sides[Side::Right as usize];
         let avoided = |node: NodeId| {
-            let is_behind =
-                right.locations[game.location(Side::Right, node)].meaning == Meaning::Behind;
-            if is_behind && !caution.may_fall_behind {
+            if game.is_behind(node) && !caution.may_fall_behind {
                 return Cow::from(&game.universes[node]);
             }
             let earlier = self.solution.losses[node]

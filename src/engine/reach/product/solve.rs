@@ -6,11 +6,10 @@ use std::collections::VecDeque;
 
 use tmcrl_base::{Table, TableIndex, components, table_indices};
 
-use super::automaton::Automaton;
 use super::game::{Attack, Game};
 use crate::lts::Side;
 use crate::reach::arena::{NodeId, Valuations};
-use crate::reach::federation::Federation;
+use crate::reach::federation::{Federation, Zone};
 use crate::reach::zones::position;
 use crate::reach::{Abort, SearchMonitor};
 
@@ -21,6 +20,7 @@ table_indices!(GroupId);
 struct Group {
     attacker: Side,
     nodes: Vec<NodeId>,
+    has_silent_steps: bool,
     /// Of the next attack by idling.
     horizon: i64,
 }
@@ -46,13 +46,6 @@ pub struct Solution {
     group_ids: Vec<Table<NodeId, GroupId>>,
     rank: usize,
     zone_count: usize,
-}
-
-fn has_silent_cycle(automaton: &Automaton) -> bool {
-    let silent = automaton.edges.values().filter(|edge| edge.is_silent);
-    let mut arcs = silent.map(|edge| (edge.source.index(), edge.target.index()));
-    let cycles = components(automaton.locations.len(), arcs.clone());
-    arcs.any(|(source, target)| cycles[source] == cycles[target])
 }
 
 impl Solution {
@@ -127,29 +120,38 @@ impl Game<'_> {
             .arena
             .transitions
             .iter()
-            .filter(|(id, _)| self.is_alone(defender, *id));
-        let arcs = silent.filter_map(|(_, step)| Some((step.source?.index(), step.target.index())));
-        let both_ways = arcs.flat_map(|(source, target)| [(source, target), (target, source)]);
+            .filter(|(id, step)| self.is_alone(defender, *id) && !self.is_behind(step.target));
+        let arcs = Vec::from_iter(
+            silent.filter_map(|(_, step)| Some((step.source?.index(), step.target.index()))),
+        );
+        let both_ways = arcs
+            .iter()
+            .flat_map(|&(source, target)| [(source, target), (target, source)]);
         let numbers = components(self.arena.nodes.len(), both_ways);
-        // An answer takes a layer for each round of a silent cycle, so such idlings start short.
-        let horizon = if has_silent_cycle(self.product.sides[defender as usize]) {
-            1
-        } else {
-            self.longest_horizon()
-        };
         let mut ids = vec![None; numbers.len()];
         let join = |node: NodeId| {
             let id = *ids[numbers[node.index()]].get_or_insert_with(|| {
                 groups.push(Group {
                     attacker,
                     nodes: Vec::new(),
-                    horizon,
+                    has_silent_steps: false,
+                    horizon: self.longest_horizon(),
                 })
             });
             groups[id].nodes.push(node);
             id
         };
-        self.arena.nodes.ids().map(join).collect()
+        let group_ids: Table<NodeId, GroupId> = self.arena.nodes.ids().map(join).collect();
+        let cycles = components(self.arena.nodes.len(), arcs.iter().copied());
+        for (source, target) in arcs {
+            let group = &mut groups[group_ids[NodeId::new(source)]];
+            group.has_silent_steps = true;
+            // An answer takes a layer for each round of a silent cycle, so such idlings start short.
+            if cycles[source] == cycles[target] {
+                group.horizon = 1;
+            }
+        }
+        group_ids
     }
 
     /// Makes each attack once, and gives the nodes that have lost valuations by that.
@@ -158,6 +160,7 @@ impl Game<'_> {
             attacker,
             ref nodes,
             horizon,
+            ..
         } = solution.groups[id];
         let automaton = self.product.sides[attacker as usize];
         let location = &automaton.locations[self.location(attacker, nodes[0])];
@@ -192,37 +195,79 @@ impl Game<'_> {
         solution: &Solution,
     ) -> Result<Vec<(NodeId, Loss)>, Abort> {
         let federations = &self.arena.federations;
-        let timer = position(Some(self.product.timer));
         let attacker = group.attacker;
-        let lost = |node: NodeId| Cow::from(&solution.lost[node]);
-        let answers = self.answers(attacker, attack, &group.nodes, &lost)?;
-        let mut losses = Vec::new();
+        let lost = &solution.lost;
+        let mut threats = Vec::new();
         for &node in &group.nodes {
-            let lost = &solution.lost[node];
-            let sources = federations.not_covered(self.sources(attacker, attack, node)?, lost)?;
-            let mut loss = Loss {
-                rank: solution.rank,
-                attacker,
-                attack,
-                zones: Vec::new(),
-                with_timer: Vec::new(),
-            };
-            for zone in federations.minus(&sources, answers.at(node))? {
-                let unanswered = federations.freed(vec![zone.clone()], timer);
-                // A zone that the search has not met is of no interest. One that it has stays whole.
-                let reached = federations.meet(&unanswered, &self.arena.nodes[node].reachable)?;
-                if federations.covers(lost, &reached)? {
-                    continue;
-                }
-                federations.add(&mut loss.zones, unanswered)?;
-                if matches!(attack, Attack::Idle { .. }) {
-                    loss.with_timer.push(zone);
-                }
+            let zones = self.unanswered_at_once(attacker, attack, node, lost)?;
+            threats.push((node, self.not_yet_lost(zones, node, &lost[node])?));
+        }
+        threats.retain(|(_, zones)| !zones.is_empty());
+        if group.has_silent_steps && !threats.is_empty() {
+            let answers = self.answers(attacker, attack, &group.nodes, &|node| {
+                Cow::from(&lost[node])
+            })?;
+            for (node, zones) in &mut threats {
+                let open = federations.not_covered(std::mem::take(zones), answers.at(*node))?;
+                *zones = self.not_yet_lost(
+                    federations.minus(&open, answers.at(*node))?,
+                    *node,
+                    &lost[*node],
+                )?;
             }
-            if !loss.zones.is_empty() {
-                losses.push((node, loss));
+            threats.retain(|(_, zones)| !zones.is_empty());
+        }
+        let loss = |(node, with_timer): (NodeId, Federation)| {
+            let mut zones = federations.compact(self.without_timer(with_timer.clone()))?;
+            // What is not reached may as well be lost too, if that leaves no pieces.
+            if federations.covers(
+                &[&zones[..], &lost[node]].concat(),
+                &self.arena.nodes[node].reachable,
+            )? {
+                zones.clone_from(&self.universes[node]);
+            }
+            let with_timer = match attack {
+                Attack::Step(_) => Vec::new(),
+                Attack::Idle { .. } => with_timer,
+            };
+            Ok((
+                node,
+                Loss {
+                    rank: solution.rank,
+                    attacker,
+                    attack,
+                    zones,
+                    with_timer,
+                },
+            ))
+        };
+        threats.into_iter().map(loss).collect()
+    }
+
+    fn without_timer(&self, zones: Federation) -> Federation {
+        self.arena
+            .federations
+            .freed(zones, position(Some(self.product.timer)))
+    }
+
+    /// Those of the `zones` with a valuation that the search has met in a node, and that is not `lost`.
+    fn not_yet_lost(
+        &self,
+        zones: Federation,
+        node: NodeId,
+        lost: &[Zone],
+    ) -> Result<Federation, Abort> {
+        let federations = &self.arena.federations;
+        let mut new = Vec::new();
+        for zone in zones {
+            let whole = federations.not_covered(self.without_timer(vec![zone.clone()]), lost)?;
+            if !federations.covers(
+                lost,
+                &federations.meet(&whole, &self.arena.nodes[node].reachable)?,
+            )? {
+                new.push(zone);
             }
         }
-        Ok(losses)
+        Ok(new)
     }
 }
