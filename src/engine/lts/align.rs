@@ -109,7 +109,8 @@ pub fn align<System: Labelled>(
     aligned
 }
 
-fn without_hidden<'a>(label: &'a str, hidden: &[String]) -> Vec<&'a str> {
+/// The parts of a label that have none of the `hidden` names.
+pub fn without_hidden<'a>(label: &'a str, hidden: &[String]) -> Vec<&'a str> {
     let is_kept = |action: &&str| !hidden.iter().any(|name| has_name(action, name));
     action_parts(label).filter(is_kept).collect()
 }
@@ -144,7 +145,7 @@ impl<System: Labelled> Aligned<System> {
         let other_side = &self.sides[other as usize];
         let actions =
             actions_of_events(seen, other_side.labels(), other_side.has_step(LabelId::TAU));
-        let Some((label, action)) = actions.first() else {
+        let Some((label, action)) = actions.iter().min_by_key(|(label, _)| label.len()) else {
             return;
         };
         let example = [label.clone(), action.clone()];

@@ -23,14 +23,7 @@ pub fn actions_of_events<'a>(
         by_events.entry(events).or_default().push(action);
     }
     let action = |parts: &[&str]| {
-        let mut events = BTreeSet::new();
-        for part in parts {
-            events.insert(part.split_once('@')?.1.to_owned());
-        }
-        let is_auxiliary = |event: &String| event.trim_end_matches('_') == AUXILIARY;
-        if !other.contains(AUXILIARY) && !events.iter().all(is_auxiliary) {
-            events.retain(|event| !is_auxiliary(event));
-        }
+        let events = events(parts, other.contains(AUXILIARY))?;
         let plain = Vec::from_iter(events.iter().map(String::as_str)).join("|");
         if plain == TAU && !other.contains(VISIBLE_TAU) {
             return has_silent_steps.then_some(plain);
@@ -44,6 +37,46 @@ pub fn actions_of_events<'a>(
         .filter(|(label, _)| !other.contains(label))
         .filter_map(|(label, parts)| Some((label.to_owned(), action(&parts)?)))
         .collect()
+}
+
+/// The action that the `parts` of a label stand for, where only the name and the number of arguments
+/// of each action are known. The event `tau` is silent.
+pub fn declared_action(parts: &[&str], signatures: &[(&str, usize)]) -> Option<String> {
+    let events = events(parts, signatures.contains(&(AUXILIARY, 0)))?;
+    let event = events.first().filter(|_| events.len() == 1)?;
+    if event == TAU || signatures.contains(&(event, 0)) {
+        return Some(event.clone());
+    }
+    let action = |&(name, arity): &(&str, usize)| {
+        let rest = event.strip_prefix(&as_event(name))?;
+        if rest.is_empty() && arity == 0 {
+            return Some(name.to_owned());
+        }
+        let values = rest
+            .strip_prefix('_')?
+            .replace("minus_", "-")
+            .replace("_over_", "/");
+        let arguments = Vec::from_iter(values.splitn(arity, '_'));
+        (arity > 0 && arguments.len() == arity).then(|| format!("{name}({})", arguments.join(",")))
+    };
+    // The longest name leaves the least to be taken for arguments.
+    let candidates = signatures
+        .iter()
+        .filter_map(|signature| Some((signature.0.len(), action(signature)?)));
+    Some(candidates.max()?.1)
+}
+
+/// Each once, and without those that only watch, unless the other side `has_auxiliary` as an action.
+fn events(parts: &[&str], has_auxiliary: bool) -> Option<BTreeSet<String>> {
+    let mut events = BTreeSet::new();
+    for part in parts {
+        events.insert(part.split_once('@')?.1.to_owned());
+    }
+    let is_auxiliary = |event: &String| event.trim_end_matches('_') == AUXILIARY;
+    if !has_auxiliary && !events.iter().all(is_auxiliary) {
+        events.retain(|event| !is_auxiliary(event));
+    }
+    Some(events)
 }
 
 /// As a `.tck` file that is written from it has the action.

@@ -14,7 +14,10 @@ mod refine;
 mod tests;
 
 pub(crate) use compare::Alphabet;
-pub use compare::{Answer, Comparison, Difference, Round, Side, compare, compare_rooted, refines};
+pub use compare::{
+    Answer, Comparison, Difference, Round, Side, compare, compare_rooted, refines, with_long_truth,
+};
+pub use events::declared_action;
 pub use graph::Transition;
 pub use labels::{
     Labels, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,

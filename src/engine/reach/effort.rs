@@ -44,3 +44,7 @@ pub const MAX_DESCRIBED_STATES: usize = 2_000;
 /// A product has a pair of states for each way to answer a step, and for each interleaving of silent
 /// ones. Where it could have more pairs than this, a defender that follows the structure is tried first.
 pub const MAX_PAIRS_BEFORE_STRONG: usize = 10_000;
+
+/// The locations in all the subsets that make the right side of a refinement deterministic. There
+/// can be exponentially many, and this many take about a second.
+pub const MAX_SUBSET_MEMBERS: usize = 5_000_000;

@@ -52,16 +52,23 @@ impl Compared {
         self
     }
 
-    /// Shows that both sides start in one class of this equivalence, where pairs of states are too many to list.
-    pub fn with_partition(mut self, equivalence: Equivalence) -> Self {
-        let summary = format!(
-            "the initial states are in one class of {} bisimilarity",
-            adjective(equivalence)
-        );
-        self.brief_steps = vec![
-            sizes_step(self.sizes),
-            step("partition refinement", summary, Vec::new()),
-        ];
+    /// Shows how a relation was found to hold between two sides without time.
+    pub fn with_method(mut self, relation: Relation) -> Self {
+        let method = match relation {
+            Relation::Bisimilarity(equivalence) => {
+                let summary = format!(
+                    "the initial states are in one class of {} bisimilarity",
+                    adjective(equivalence)
+                );
+                step("partition refinement", summary, Vec::new())
+            }
+            Relation::Refinement => {
+                let summary =
+                    "after each trace of the left side, the right can be in some state".to_owned();
+                step("subsets", summary, Vec::new())
+            }
+        };
+        self.brief_steps = vec![sizes_step(self.sizes), method];
         self.full_steps = self.brief_steps.clone();
         self
     }
@@ -167,7 +174,7 @@ impl Writer<'_> {
         }
         let related = pairs(self.matching.pairs.count as u64);
         let name = match self.found.relation {
-            Relation::Bisimilarity(Equivalence::Strong) => "strong bisimulation",
+            _ if self.found.is_strong => "strong bisimulation",
             Relation::Refinement => "simulation",
             Relation::Bisimilarity(equivalence) => {
                 let summary =
@@ -192,6 +199,12 @@ impl Writer<'_> {
             format!("it relates {related}, the initial ones among them"),
             rows,
         ));
+        if self.found.is_strong
+            && self.found.relation != Relation::Bisimilarity(Equivalence::Strong)
+        {
+            let summary = "strong bisimilarity implies what is claimed".to_owned();
+            steps.push(step("weakening", summary, Vec::new()));
+        }
         steps
     }
 

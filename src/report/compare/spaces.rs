@@ -75,6 +75,11 @@ impl Compared {
                 "a trace of the left side alone was found, but it does not replay".to_owned(),
             ),
         };
-        Self::new(verdict, difference, sizes, found.has_respelt)
+        let compared = Self::new(verdict, difference, sizes, found.has_respelt);
+        if found.is_equivalent && relation == Relation::Refinement {
+            compared.with_method(relation)
+        } else {
+            compared
+        }
     }
 }

@@ -14,7 +14,7 @@ pub struct Alphabet {
 }
 
 /// With `true` and `false` for each `T` and `F` among the arguments.
-fn respelt(label: &str) -> String {
+pub fn with_long_truth(label: &str) -> String {
     let (name, arguments) = label.split_at(label.find('(').unwrap_or(label.len()));
     let respell = |piece: &str| {
         let (word, rest) = piece.split_at(
@@ -46,8 +46,8 @@ impl Alphabet {
             let this_side = sides[side as usize];
             let other = sides[side.other() as usize];
             this_side.renumber(|text| {
-                let long =
-                    (may_abbreviate[side as usize] && !other.contains(text)).then(|| respelt(text));
+                let long = (may_abbreviate[side as usize] && !other.contains(text))
+                    .then(|| with_long_truth(text));
                 let long = long.filter(|long| {
                     other.contains(long)
                         && !this_side.contains(long)

@@ -7,7 +7,7 @@ mod traces;
 
 use tmcrl_base::{Budget, Exhaustion, TableIndex};
 
-pub use self::alphabet::Alphabet;
+pub use self::alphabet::{Alphabet, with_long_truth};
 use self::game::Game;
 pub use self::traces::refines;
 use super::classes::Classes;

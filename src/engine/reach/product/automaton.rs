@@ -51,6 +51,8 @@ pub(super) enum Meaning {
     Overdue(Vec<Value>),
     /// A state of a transition system.
     State(usize),
+    /// The set of locations with this number.
+    Subset(usize),
     /// Before the first step.
     Start,
     /// After the action that stands for termination.
@@ -265,6 +267,7 @@ impl Automaton {
             Meaning::Slots(slots) => state(slots).unwrap_or_default(),
             Meaning::Overdue(slots) => format!("{}, overdue", state(slots).unwrap_or_default()),
             Meaning::State(number) => format!("state {number}"),
+            Meaning::Subset(number) => format!("set {number} of its states"),
             Meaning::Start => "the start".to_owned(),
             Meaning::End => "the end".to_owned(),
             Meaning::Behind => "none".to_owned(),

@@ -82,7 +82,7 @@ impl Automaton {
             };
         } else {
             let choice = Location {
-                is_urgent: true,
+                is_urgent: self.is_timed,
                 ..Location::patient(Meaning::Start)
             };
             self.start.location = self.locations.push(choice);

@@ -15,6 +15,7 @@ mod play;
 mod position;
 mod replay;
 mod solve;
+mod subsets;
 
 use std::cell::RefCell;
 
@@ -42,12 +43,16 @@ pub enum Relation {
     Refinement,
 }
 
+/// A refinement is unknown if the right side does not simulate the left, and yet has the trace that
+/// shows this.
+pub type Finding = Verdict<Matching, Experiment, Experiment>;
+
 pub struct Comparison {
-    /// A refinement is unknown if the right side does not simulate the left, and yet has the trace
-    /// that shows this.
-    pub verdict: Verdict<Matching, Experiment, Experiment>,
-    /// The one that was decided, which is stronger than what was asked for only if it holds.
+    pub verdict: Finding,
+    /// The one that was asked for.
     pub relation: Relation,
+    /// Whether it holds because the sides are strongly bisimilar, and the matching shows that.
+    pub is_strong: bool,
     /// Of the search of the product.
     pub figures: Figures,
     /// Whether a label with `T` or `F` was taken for one with `true` or `false`.
@@ -115,7 +120,7 @@ pub fn compare(
         .len()
         .saturating_mul(sides[1].locations.len());
     if pairs > MAX_PAIRS_BEFORE_STRONG
-        && let Some(found) = comparer.alike_in_structure(sides)?
+        && let Some(found) = comparer.alike_in_structure(sides, relation)?
     {
         return Ok(found);
     }
@@ -144,10 +149,14 @@ impl Comparer<'_, '_> {
 
     /// Tries a defender that answers only into locations which would be strongly bisimilar without
     /// clocks. Its product is small, and if it wins, every relation holds.
-    fn alike_in_structure(&self, sides: [&Automaton; 2]) -> Result<Option<Comparison>, Stop> {
+    fn alike_in_structure(
+        &self,
+        sides: [&Automaton; 2],
+        relation: Relation,
+    ) -> Result<Option<Comparison>, Stop> {
         let Context { prover, limits, .. } = *self.context;
-        let relation = Relation::Bisimilarity(Equivalence::Strong);
-        let [mut left, mut right] = Side::BOTH.map(|side| self.prepared(sides, side, relation));
+        let strong = Relation::Bisimilarity(Equivalence::Strong);
+        let [mut left, mut right] = Side::BOTH.map(|side| self.prepared(sides, side, strong));
         let transitions = left
             .transitions(0)
             .chain(right.transitions(left.locations.len()));
@@ -177,6 +186,7 @@ impl Comparer<'_, '_> {
             Ok(Some(Comparison {
                 verdict: Verdict::Holds(self.matching(&game, &solution)?),
                 relation,
+                is_strong: true,
                 figures: arena.figures(),
                 has_respelt: self.alphabet.has_respelt,
             }))
@@ -190,29 +200,41 @@ impl Comparer<'_, '_> {
 
     fn decide(&self, sides: [&Automaton; 2], relation: Relation) -> Result<Comparison, Stop> {
         let [left, right] = Side::BOTH.map(|side| self.prepared(sides, side, relation));
-        let (verdict, figures) = if relation == Relation::Refinement {
-            let mut follower = right.clone();
-            follower.let_fall_behind();
-            let (outcome, figures) = self.solve([&left, &follower], Rules::Simulation)?;
-            match outcome {
-                Ok(matching) => (Verdict::Holds(matching), figures),
-                Err(play) => (self.judge_trace(&play, [&left, &right])?, figures),
-            }
-        } else {
-            match self.solve([&left, &right], Rules::Bisimulation)? {
+        let (verdict, figures) = match relation {
+            Relation::Refinement => self.refinement([&left, &right])?,
+            Relation::Bisimilarity(_) => match self.solve([&left, &right], Rules::Bisimulation)? {
                 (Ok(matching), figures) => (Verdict::Holds(matching), figures),
                 (Err(play), figures) => (
                     Verdict::Fails(self.experiment(&play, [&left, &right])?),
                     figures,
                 ),
-            }
+            },
         };
         Ok(Comparison {
             verdict,
             relation,
+            is_strong: relation == Relation::Bisimilarity(Equivalence::Strong),
             figures,
             has_respelt: self.alphabet.has_respelt,
         })
+    }
+
+    fn refinement(&self, [left, right]: [&Automaton; 2]) -> Result<(Finding, Figures), Stop> {
+        let simulate = |right: &Automaton| {
+            let mut follower = right.clone();
+            follower.let_fall_behind();
+            Ok::<_, Stop>(match self.solve([left, &follower], Rules::Simulation)? {
+                (Ok(matching), figures) => (Verdict::Holds(matching), figures),
+                (Err(play), figures) => (self.judge_trace(&play, [left, right])?, figures),
+            })
+        };
+        let outcome = simulate(right)?;
+        if let (Verdict::Unknown(_), _) = outcome
+            && let Some(deterministic) = right.determinised(&self.context.limits.budget)?
+        {
+            return simulate(&deterministic);
+        }
+        Ok(outcome)
     }
 
     /// The relation, or a play that both sides have replayed.
@@ -300,11 +322,7 @@ impl Comparer<'_, '_> {
     }
 
     /// A lost simulation refutes a refinement only if no run of the right side has its trace.
-    fn judge_trace(
-        &self,
-        play: &Play,
-        [left, right]: [&Automaton; 2],
-    ) -> Result<Verdict<Matching, Experiment, Experiment>, Stop> {
+    fn judge_trace(&self, play: &Play, [left, right]: [&Automaton; 2]) -> Result<Finding, Stop> {
         let mut trace = play.observations(left);
         let matched = self.longest_match(right, &trace)?;
         let is_certain = matched < trace.len();

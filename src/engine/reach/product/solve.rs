@@ -25,6 +25,15 @@ struct Group {
     horizon: i64,
 }
 
+/// The attacks on a group that are made together.
+#[derive(Clone, Copy)]
+enum Kind {
+    Steps,
+    Idling,
+}
+
+const KINDS: [Kind; 2] = [Kind::Steps, Kind::Idling];
+
 /// Valuations that an attack wins, as every answer meets a loss of lower rank.
 pub struct Loss {
     pub rank: usize,
@@ -73,14 +82,19 @@ impl Game<'_> {
         }
         let start = self.start();
         let initial = arena.initial(arena.starts[0])?;
-        let mut is_waiting = solution.groups.map(|_| true);
-        let mut waiting = Vec::from_iter(solution.groups.ids());
-        waiting.sort_by_key(|&group| solution.groups[group].nodes[0]);
-        let mut waiting = VecDeque::from(waiting);
-        while let Some(group) = waiting.pop_front() {
-            is_waiting[group] = false;
+        let mut groups = Vec::from_iter(solution.groups.ids());
+        groups.sort_by_key(|&group| solution.groups[group].nodes[0]);
+        // Steps go first, so that a defender counts a loss which needs time as the later one.
+        let mut waiting = VecDeque::from_iter(
+            KINDS
+                .iter()
+                .flat_map(|&kind| groups.iter().map(move |&group| (group, kind))),
+        );
+        let mut is_waiting = solution.groups.map(|_| [true; KINDS.len()]);
+        while let Some((group, kind)) = waiting.pop_front() {
+            is_waiting[group][kind as usize] = false;
             arena.check(monitor, arena.federations.bytes(solution.zone_count))?;
-            for node in self.attack_group(group, &mut solution)? {
+            for node in self.attack_group(group, kind, &mut solution)? {
                 if node == start && arena.federations.meets(&solution.lost[start], &initial)? {
                     solution.is_start_lost = true;
                     return Ok(solution);
@@ -90,8 +104,10 @@ impl Game<'_> {
                     incoming.filter_map(|&transition| arena.transitions[transition].source);
                 for affected in sources.chain([node]) {
                     for group in solution.group_ids.iter().map(|ids| ids[affected]) {
-                        if !std::mem::replace(&mut is_waiting[group], true) {
-                            waiting.push_back(group);
+                        for kind in KINDS {
+                            if !std::mem::replace(&mut is_waiting[group][kind as usize], true) {
+                                waiting.push_back((group, kind));
+                            }
                         }
                     }
                 }
@@ -154,8 +170,13 @@ impl Game<'_> {
         group_ids
     }
 
-    /// Makes each attack once, and gives the nodes that have lost valuations by that.
-    fn attack_group(&self, id: GroupId, solution: &mut Solution) -> Result<Vec<NodeId>, Abort> {
+    /// Makes each attack of a kind once, and gives the nodes that have lost valuations by that.
+    fn attack_group(
+        &self,
+        id: GroupId,
+        kind: Kind,
+        solution: &mut Solution,
+    ) -> Result<Vec<NodeId>, Abort> {
         let Group {
             attacker,
             ref nodes,
@@ -164,10 +185,14 @@ impl Game<'_> {
         } = solution.groups[id];
         let automaton = self.product.sides[attacker as usize];
         let location = &automaton.locations[self.location(attacker, nodes[0])];
-        let steps = location.outgoing.iter().map(|&edge| Attack::Step(edge));
-        let idling = (!location.is_urgent).then_some(Attack::Idle { horizon });
+        let attacks = match kind {
+            Kind::Steps => Vec::from_iter(location.outgoing.iter().map(|&edge| Attack::Step(edge))),
+            Kind::Idling => {
+                Vec::from_iter((!location.is_urgent).then_some(Attack::Idle { horizon }))
+            }
+        };
         let mut changed = Vec::new();
-        for attack in steps.chain(idling) {
+        for attack in attacks {
             let losses = self.new_losses(&solution.groups[id], attack, solution)?;
             if !losses.is_empty() && matches!(attack, Attack::Idle { .. }) {
                 // A loss far ahead would otherwise come nearer by one unit at a time.

@@ -136,8 +136,8 @@ pub fn sides_by_states(
         without_time([&left_lts, &right_lts], [false; 2], relation, limits).map_err(Stop::from)?;
     let compared = Compared::of_spaces(found, relation, sizes);
     Ok(match relation {
-        Relation::Bisimilarity(equivalence) if compared.finding.verdict.holds() => {
-            let compared = compared.with_partition(equivalence);
+        Relation::Bisimilarity(_) if compared.finding.verdict.holds() => {
+            let compared = compared.with_method(relation);
             match on_zones(&limits.with_states(MAX_SHOWN_PRODUCT)) {
                 Ok(found) => compared.with_relation(&found),
                 Err(_) => compared,

@@ -1,6 +1,7 @@
 //! Comparing two systems, state by state or by a proof.
 
 mod claims;
+mod equations;
 mod finite;
 mod proof;
 mod spaces;
@@ -227,9 +228,14 @@ impl Comparison<'_> {
         let is_native = |subject: &Subject| {
             subject.spec.init.is_some() && subject.spec.dialect == Dialect::Tmcrl
         };
+        let written = Vec::from_iter(
+            self.operands
+                .into_iter()
+                .filter(|operand| operand.has_equations()),
+        );
         self.options.variant == Variant::default()
-            && self
-                .operands
+            && !written.is_empty()
+            && written
                 .iter()
                 .all(|operand| operand.subject().is_some_and(is_native))
     }
@@ -241,6 +247,6 @@ impl Comparison<'_> {
             return None;
         }
         self.has_tried_proof = true;
-        self.prove(&[]).ok().filter(Evidence::is_decided)
+        self.prove().ok().filter(Evidence::is_decided)
     }
 }

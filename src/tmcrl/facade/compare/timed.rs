@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tmcrl_engine::reach::product::Automaton;
+use tmcrl_engine::reach::product::{Automaton, Relation};
 use tmcrl_engine::reach::{Stop, Unsupported};
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::Compared;
@@ -11,6 +11,7 @@ use tmcrl_report::search::reason;
 use super::finite::{Obstacle, Patience, automaton, on_zones};
 use super::spaces::Side;
 use super::{Comparison, Operand};
+use crate::facade::refinement::timelock_warning;
 use crate::facade::{Error, Losses};
 
 impl Comparison<'_> {
@@ -19,7 +20,7 @@ impl Comparison<'_> {
             Ok(evidence) if evidence.is_decided() => return Ok(evidence),
             Ok(open) => {
                 return Ok(self
-                    .prove(sides)
+                    .prove()
                     .ok()
                     .filter(Evidence::is_decided)
                     .unwrap_or(open));
@@ -33,7 +34,7 @@ impl Comparison<'_> {
                     Unsupported::BeyondZones | Unsupported::OpenAction(_) | Unsupported::LargeBound
                 )
             );
-            let proof = self.prove(sides);
+            let proof = self.prove();
             if is_unsuited || proof.as_ref().is_ok_and(Evidence::is_decided) {
                 return proof;
             }
@@ -92,6 +93,14 @@ impl Comparison<'_> {
             relation,
             self.limits,
         )?;
+        if let Some(left) = self.operands[0].subject()
+            && relation == Relation::Refinement
+            && found.verdict.holds()
+        {
+            let variant = self.options.variant.for_front();
+            self.warnings
+                .extend(timelock_warning(left, &variant, self.limits));
+        }
         Ok(Compared::of_product(&found, sizes)
             .with_remarks(remarks)
             .into())

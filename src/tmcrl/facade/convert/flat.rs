@@ -124,7 +124,7 @@ fn jump(step: &Step, target: usize) -> Jump {
 }
 
 /// A state that has terminated becomes a deadlock.
-#[allow(dead_code)]
+
 pub fn of_lts(lts: &Lts) -> Result<Automaton, Vec<Diagnostic>> {
     require_few_edges(lts.transitions().count())?;
     let mut locations = Table::from_iter(lts.states().map(|state| Location {
