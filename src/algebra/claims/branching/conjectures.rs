@@ -34,8 +34,14 @@ struct Enumeration<'a> {
     seen: FxHashSet<Vec<Term>>,
 }
 
-/// Equations for the parameters of the service. `states` give values to those of both sides.
-pub fn state_mappings(theory: &Theory, game: &Game, states: &[Substitution]) -> IndexSet<Term> {
+/// Equations for the parameters of the service. `states` give values to those of both sides. Terms of
+/// the `skipped` smallest sizes that fit are passed over, since a larger one may be easier to prove.
+pub fn state_mappings(
+    theory: &Theory,
+    game: &Game,
+    states: &[Substitution],
+    skipped: usize,
+) -> IndexSet<Term> {
     let control = control_parameters(game);
     let data_of = |side: usize| {
         let mut vars = game.sides[side].header.vars();
@@ -73,7 +79,8 @@ pub fn state_mappings(theory: &Theory, game: &Game, states: &[Substitution]) -> 
                         .all(|state| state.get(target) == Some(&state.apply(term)))
                 };
                 if !found.iter().any(|(var, term)| var == target && fits(term)) {
-                    let term = smallest(theory, &operators, &sources, states, target, &fits);
+                    let term =
+                        fitting(theory, &operators, &sources, states, target, &fits).nth(skipped);
                     found.extend(term.map(|term| (target.clone(), term)));
                 }
             }
@@ -106,14 +113,15 @@ fn operators(theory: &Theory, targets: &[Var]) -> Vec<Operator> {
         .collect()
 }
 
-fn smallest(
-    theory: &Theory,
-    operators: &[Operator],
+/// One term of each size that has one, the smallest first.
+fn fitting<'a>(
+    theory: &'a Theory,
+    operators: &'a [Operator],
     sources: &[Var],
     states: &[&Substitution],
     target: &Var,
-    fits: &dyn Fn(&Term) -> bool,
-) -> Option<Term> {
+    fits: &'a dyn Fn(&Term) -> bool,
+) -> impl Iterator<Item = Term> + use<'a> {
     // The later states have the longer lists.
     let stride = states.len().div_ceil(MAX_EXAMPLES);
     let examples = Vec::from_iter(states.iter().rev().step_by(stride));
@@ -135,26 +143,25 @@ fn smallest(
         levels: Vec::new(),
         seen: FxHashSet::default(),
     };
-    let mut level = Vec::from_iter(
+    let mut leaves = Some(Vec::from_iter(
         sources
             .iter()
             .map(Var::term)
             .chain(constants)
             .map(evaluated),
-    );
-    loop {
-        if let Some(found) = level
-            .iter()
-            .find(|candidate| candidate.values == wanted && fits(&candidate.term))
-        {
-            return Some(found.term.clone());
-        }
-        enumeration.add(level);
-        if enumeration.levels.len() == MAX_CONJECTURE_SIZE || theory.prover.is_overdue() {
-            return None;
-        }
-        level = enumeration.next_level();
-    }
+    ));
+    let sizes = (0..MAX_CONJECTURE_SIZE).take_while(|_| !theory.prover.is_overdue());
+    sizes.filter_map(move |_| {
+        let level = leaves.take().unwrap_or_else(|| enumeration.next_level());
+        let (right, others): (Vec<_>, Vec<_>) = level
+            .into_iter()
+            .partition(|candidate| candidate.values == wanted);
+        enumeration.add(others);
+        right
+            .into_iter()
+            .map(|candidate| candidate.term)
+            .find(|term| fits(term))
+    })
 }
 
 impl Enumeration<'_> {

@@ -50,7 +50,9 @@ pub const MAX_STRONG_WORK: u64 = 8_000_000;
 pub const MAX_EXAMPLES: usize = 24;
 /// The symbols of such a term. Five lists can be appended to each other with this many.
 pub const MAX_CONJECTURE_SIZE: usize = 9;
-/// The work of finding all of them.
+/// The state mappings that are tried in turn, each with larger terms.
+pub const MAX_CONJECTURES: usize = 2;
+/// The work of finding one.
 pub const MAX_CONJECTURE_WORK: u64 = 8_000_000;
 /// The states that the defender tries in an experiment, to answer one attack.
 pub const MAX_DEFENDER_STATES: usize = 256;

@@ -25,7 +25,7 @@ use tmcrl_term::logic::{Substitution, Term, Var};
 
 use self::effort::{
     FAR_FROM_START, FEW_EXACT_SETS, FIXPOINT_WORK, FIXPOINT_WORK_PER_CELL, MANY_EXACT_SETS,
-    MAX_SAMPLING_WORK, MAX_STRONG_WORK, NEAR_START,
+    MAX_CONJECTURES, MAX_SAMPLING_WORK, MAX_STRONG_WORK, NEAR_START,
 };
 use self::fixpoint::{Fixpoint, Outcome};
 use self::graph::{Coverage, Graph};
@@ -129,10 +129,17 @@ impl Decision<'_> {
 
     fn by_conjectures(&self, attempts: &mut Attempts<'_>) -> Option<Verdict> {
         let theory = self.solver.theory;
-        let conjecture = || conjectures::state_mappings(theory, &self.product.game, &self.examples);
-        let mappings = theory.rewriter().briefly(conjecture);
-        let proofs = (!mappings.is_empty()).then(|| attempts.prove_with(&mappings))?;
-        proofs.map(Verdict::Holds)
+        for skipped in 0..MAX_CONJECTURES {
+            let game = &self.product.game;
+            let conjecture = || conjectures::state_mappings(theory, game, &self.examples, skipped);
+            let mappings = theory.rewriter().briefly(conjecture);
+            if mappings.is_empty() {
+                break;
+            } else if let Some(proofs) = attempts.prove_with(&mappings) {
+                return Some(Verdict::Holds(proofs));
+            }
+        }
+        None
     }
 
     fn on_exact_states(&mut self, extent: Extent) -> Option<Verdict> {

@@ -24,7 +24,19 @@ pub fn control_parameters(game: &Game) -> Vec<Var> {
         control.extend(vars.into_iter().filter(|var| !var.sort().is_opaque()));
     }
     if let GameKind::Branching { root } = &game.kind {
-        control.extend(root.clone());
+        // A protocol is in step by its flags, and polyhedra around several silent steps lose those.
+        let flags = game
+            .system
+            .parameters
+            .iter()
+            .filter(|var| *var.sort() == Sort::Bool);
+        let others = Vec::from_iter(
+            flags
+                .chain(root)
+                .filter(|var| !control.contains(var))
+                .cloned(),
+        );
+        control.extend(others);
     }
     let now = game.system.now();
     if game
