@@ -202,6 +202,8 @@ pub struct Unproved {
     pub equation: Option<usize>,
     pub reason: Reason,
     pub claim: String,
+    /// Whether that is an equality modulo branching.
+    pub is_branching: bool,
     /// Those that it names after `using`, and that could not be shown to hold where it starts.
     pub unused_invariants: Vec<String>,
 }
@@ -329,6 +331,7 @@ impl From<Reason> for Unproved {
             equation: None,
             reason,
             claim: String::new(),
+            is_branching: false,
             unused_invariants: Vec::new(),
         }
     }

@@ -61,6 +61,40 @@ fn invariants_with_now_and_in_use() {
     check_file("invariants.tmcrl");
 }
 
+#[test]
+fn queues_with_the_inside_hidden() {
+    check_file("hidden_queues.tmcrl");
+}
+
+#[test]
+fn silent_loops() {
+    check_file("silent_loops.tmcrl");
+}
+
+#[test]
+fn termination_and_lemmas_modulo_branching() {
+    check_file("branching_lemmas.tmcrl");
+}
+
+#[test]
+fn the_alternating_bit_protocol_needs_its_bit() {
+    let protocol = include_str!("../../../specs/alternating_bit.tmcrl");
+    let slips = [
+        ("r6(b) . Sender(!b)", "r6(b) . Sender(b)"),
+        ("s5(b) . Receiver(!b)", "s5(b) . Receiver(b)"),
+        ("re3) . s5(!b)", "re3) . s5(b)"),
+        ("choose . s3(d, b) + choose . se3", "choose . se3"),
+    ];
+    for (sound, slip) in slips {
+        assert!(protocol.contains(sound));
+        assert_eq!(
+            claims(&protocol.replace(sound, slip))[0]["verdict"],
+            "fails",
+            "{slip}"
+        );
+    }
+}
+
 fn claims(text: &str) -> Vec<Value> {
     let report = parse(text).check(&CheckOptions::default()).unwrap();
     let json: Value = serde_json::from_str(&report.to_json()).unwrap();
@@ -133,6 +167,10 @@ fn the_new_words_are_still_names() {
         "act a\nequal using: a = a\nlemma using using: a = a\ninit a",
         "act a\nproc P(n: Nat) = a . P(n)\ninvariant i of P: n > n - 1\nusing of P: true\ninit P(0)",
         "param lemma: Bool = true\nact a\ninit a\nquery p: A[]\nlemma\nq: E<> lemma",
+        "act a\nrefines b: Bool\ninit refines . b(true)",
+        "act a\nproc P = a . P\nrefines(n: Nat) = P\ninit refines(1)",
+        "act a, modulo, branching\nequal modulo: a = a\nequal e: modulo = modulo\nbranching: a = a\nrefines: a = a\ninit a",
+        "act a\nequal e: a = a\nmodulo using e: a = a\nrefines using modulo: a = a\ninit a",
         "param now: Nat = 1\nact include\nproc P = include@3 . P\ninvariant i of P: now == 1\ninit P",
     ];
     for text in old_files {
@@ -162,5 +200,14 @@ fn a_lemma_starts_after_any_section() {
             let text = format!("{section}\n  {lemma}\n");
             assert_eq!(claims(&text)[0]["verdict"], "holds", "{text}");
         }
+    }
+}
+
+#[test]
+fn using_and_modulo_come_in_either_order() {
+    for head in ["using e modulo branching", "modulo branching using e"] {
+        let text =
+            format!("act a, b\nequal e: a + a = a\nequal f(n: Nat) {head}: a . tau . b = a . b");
+        assert_eq!(claims(&text)[1]["verdict"], "holds", "{text}");
     }
 }

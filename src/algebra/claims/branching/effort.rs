@@ -6,6 +6,8 @@ use crate::effort::Extent;
 /// The passes over all attacks. A loss moves back by one step in each, and over unbounded data it may
 /// do so for ever.
 pub const MAX_SWEEPS: usize = 256;
+/// The losses of one attack in one cell, after which further ones are widened.
+pub const WIDENING_DELAY: usize = 3;
 /// The times that the cone of one attack grows in one cell. A silent loop over unbounded data that
 /// has no measure may add to it for ever.
 pub const MAX_CONE_GROWTHS: usize = 12;

@@ -1,19 +1,37 @@
-//! Reads a proof, or what stayed open, off a fixed point.
+//! Reads a verdict, or what stayed open, off a fixed point.
 
 use indexmap::IndexSet;
-use tmcrl_process::evidence::{ConesAndFoci, LinearClaim, Obligation, Obstacle, Region};
+use tmcrl_process::evidence::{
+    ConesAndFoci, LinearClaim, Method, Obligation, Obstacle, Region, Verdict,
+};
 use tmcrl_process::invariant::Cell;
 use tmcrl_term::logic::{self, Prover, Term, polyhedron, simplify};
 
-use super::fixpoint::Fixpoint;
+use super::experiment;
+use super::fixpoint::{Fixpoint, Outcome};
 use super::graph::CellId;
 use super::mapping::{self, Related};
 use crate::claims::evidence::{goal_of, states, summand_of, transition};
 use crate::claims::game::{Attack, Move};
 
 impl Fixpoint<'_> {
-    /// For a game that the defender has won.
-    pub fn cones_and_foci(&self) -> ConesAndFoci {
+    /// Neither outcome is trusted: a win is checked afresh, and a loss is played with values.
+    pub fn verdict(&self, outcome: Outcome, claim: &LinearClaim) -> Option<Verdict> {
+        match outcome {
+            Outcome::Won if self.certify() => {
+                let method =
+                    Method::ConesAndFoci(claim.clone().into(), self.cones_and_foci().into());
+                Some(Verdict::Holds(vec![method.into()]))
+            }
+            Outcome::Lost if self.is_precise() => {
+                let play = || experiment::witness(self, claim.clone());
+                self.prover().guessing(play).map(Verdict::Fails)
+            }
+            Outcome::Won | Outcome::Lost | Outcome::Undecided => None,
+        }
+    }
+
+    fn cones_and_foci(&self) -> ConesAndFoci {
         let prover = self.prover();
         let mut cells = IndexSet::<CellId>::from_iter(
             self.graph.starts.iter().filter_map(|start| start.target),

@@ -11,7 +11,7 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_process::Theory;
 use tmcrl_term::logic::{Obstacle, Prover, Term, Var, simplify};
 
-use super::effort::{MAX_CONE_GROWTHS, MAX_SWEEPS};
+use super::effort::{MAX_CONE_GROWTHS, MAX_SWEEPS, WIDENING_DELAY};
 use super::graph::{CellId, Challenge, Coverage, Edge, Graph};
 use super::idling::Wait;
 use super::product::Product;
@@ -33,6 +33,15 @@ pub enum Outcome {
     Undecided,
 }
 
+/// What is done where one attack keeps finding losses in one cell, as when they count down a number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Widening {
+    Off,
+    /// All that they seem to lead to is given up. What remains in the end is a bisimulation all the same.
+    Allowed,
+    Used,
+}
+
 pub struct Fixpoint<'a> {
     pub theory: &'a Theory,
     pub product: &'a Product,
@@ -41,6 +50,7 @@ pub struct Fixpoint<'a> {
     pub losses: Table<CellId, Vec<Loss>>,
     /// Why the losses may include states that are not lost.
     pub imprecision: RefCell<Option<Obstacle>>,
+    pub widening: Widening,
     /// For each attack, the rank that its latest losses have, or would have had.
     latest_ranks: Table<AttackId, Option<usize>>,
     next_rank: usize,
@@ -50,13 +60,19 @@ pub struct Fixpoint<'a> {
 pub type Cones = IndexMap<CellId, Term>;
 
 impl<'a> Fixpoint<'a> {
-    pub fn new(theory: &'a Theory, product: &'a Product, graph: &'a Graph) -> Self {
+    pub fn new(
+        theory: &'a Theory,
+        product: &'a Product,
+        graph: &'a Graph,
+        widening: Widening,
+    ) -> Self {
         Self {
             theory,
             product,
             graph,
             losses: graph.nodes.map(|_| Vec::new()),
             imprecision: RefCell::default(),
+            widening,
             latest_ranks: graph.challenges.map(|_| None),
             next_rank: 0,
         }
@@ -156,12 +172,38 @@ impl<'a> Fixpoint<'a> {
     fn remove_losses(&mut self, attack: AttackId) -> bool {
         let losses = self.new_losses(attack);
         let has_losses = !losses.is_empty();
-        for (cell, loss) in losses {
+        for (cell, mut loss) in losses {
+            if let Some(region) = self.widened(cell, &loss) {
+                loss.region = region;
+                self.widening = Widening::Used;
+            }
             self.losses[cell].push(loss);
         }
         self.latest_ranks[attack] = Some(self.next_rank);
         self.next_rank += 1;
         has_losses
+    }
+
+    /// What a new loss has in common with the one before it.
+    fn widened(&self, cell: CellId, loss: &Loss) -> Option<Term> {
+        let earlier = Vec::from_iter(
+            self.losses[cell]
+                .iter()
+                .filter(|earlier| earlier.attack == loss.attack),
+        );
+        let is_due = self.widening != Widening::Off && earlier.len() >= WIDENING_DELAY;
+        let previous = earlier.last().filter(|_| is_due)?.region.conjuncts();
+        let common = loss
+            .region
+            .conjuncts()
+            .iter()
+            .filter(|part| previous.contains(part));
+        Some(Term::all(common.cloned()))
+    }
+
+    /// Whether each loss is known to be one.
+    pub fn is_precise(&self) -> bool {
+        self.imprecision.borrow().is_none() && self.widening != Widening::Used
     }
 
     fn new_losses(&self, id: AttackId) -> Vec<(CellId, Loss)> {

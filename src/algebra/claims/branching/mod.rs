@@ -18,7 +18,7 @@ mod sampling;
 mod separation;
 
 use tmcrl_base::Exhaustion;
-use tmcrl_process::evidence::{Method, Obligation, Reason, Verdict};
+use tmcrl_process::evidence::{Obligation, Reason, Verdict};
 use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Substitution, Term, Var};
@@ -27,7 +27,7 @@ use self::effort::{
     FAR_FROM_START, FEW_EXACT_SETS, FIXPOINT_WORK, FIXPOINT_WORK_PER_CELL, MANY_EXACT_SETS,
     MAX_CONJECTURES, MAX_SAMPLING_WORK, MAX_STRONG_WORK, NEAR_START,
 };
-use self::fixpoint::{Fixpoint, Outcome};
+use self::fixpoint::{Fixpoint, Outcome, Widening};
 use self::graph::{Coverage, Graph};
 use self::product::Product;
 pub use self::product::Question;
@@ -181,30 +181,24 @@ impl Decision<'_> {
         let theory = self.solver.theory;
         let prover = &theory.prover;
         let product = &self.product;
-        let deadline =
-            prover.work() + FIXPOINT_WORK + FIXPOINT_WORK_PER_CELL * states.cells.len() as u64;
+        let work = FIXPOINT_WORK + FIXPOINT_WORK_PER_CELL * states.cells.len() as u64;
         let build = || Graph::new(theory, product, states, Coverage::Complete, &self.known);
-        let graph = prover.until(deadline, || {
+        let graph = prover.until(prover.work() + work, || {
             prover.proving("every move is answered within the relation", build)
         })?;
-        let mut fixpoint = Fixpoint::new(theory, product, &graph);
-        let claim = self.solver.linear_claim(&product.game);
-        match prover.until(deadline, || prover.guessing(|| fixpoint.run())) {
-            Outcome::Won if fixpoint.certify() => {
-                let method = Method::ConesAndFoci(claim.into(), fixpoint.cones_and_foci().into());
-                return Some(Verdict::Holds(vec![method.into()]));
+        for widening in [Widening::Allowed, Widening::Off] {
+            let mut fixpoint = Fixpoint::new(theory, product, &graph, widening);
+            let outcome = prover.until(prover.work() + work, || prover.guessing(|| fixpoint.run()));
+            let claim = self.solver.linear_claim(&product.game);
+            if let Some(verdict) = fixpoint.verdict(outcome, &claim) {
+                return Some(verdict);
+            } else if fixpoint.widening != Widening::Used {
+                self.obligation = self
+                    .obligation
+                    .take()
+                    .or_else(|| fixpoint.open_obligation(claim));
+                break;
             }
-            Outcome::Lost if fixpoint.imprecision.borrow().is_none() => {
-                if let Some(witness) =
-                    prover.guessing(|| experiment::witness(&fixpoint, claim.clone()))
-                {
-                    return Some(Verdict::Fails(witness));
-                }
-            }
-            Outcome::Won | Outcome::Lost | Outcome::Undecided => {}
-        }
-        if self.obligation.is_none() {
-            self.obligation = fixpoint.open_obligation(claim);
         }
         None
     }
@@ -241,7 +235,7 @@ impl Decision<'_> {
             Coverage::Partial,
             &Term::truth(true),
         )?;
-        let mut fixpoint = Fixpoint::new(theory, &product, &graph);
+        let mut fixpoint = Fixpoint::new(theory, &product, &graph, Widening::Off);
         if let Outcome::Lost = fixpoint.run() {
             let claim = self.solver.linear_claim(&product.game);
             return experiment::witness(&fixpoint, claim).map(Verdict::Fails);

@@ -147,7 +147,7 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<Prose, Vec<Diagnostic>
         }
         Reason::Unsimulated(play) => refinement::unsimulated(theory, play),
         Reason::EndlessSilence => refinement::ENDLESS_SILENCE.to_owned(),
-        Reason::Obligation(open) => return Ok(of_obligation(theory, open)),
+        Reason::Obligation(open) => return Ok(of_obligation(theory, open, unproved.is_branching)),
         Reason::Lemma(open) => return Ok(of_lemma(theory, open)),
         Reason::FaultReached(fault, run) => {
             let Witness { values, trace, .. } = witness(theory, run);
@@ -207,7 +207,7 @@ fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> Prose {
     }
 }
 
-fn of_obligation(theory: &Theory, obligation: &Obligation) -> Prose {
+fn of_obligation(theory: &Theory, obligation: &Obligation, is_branching: bool) -> Prose {
     let mut quoter = quoter(theory, &obligation.claim);
     let mut goal = goal(&mut quoter, obligation);
     if !obligation.place.is_true() && obligation.place.size() <= MAX_QUOTED_SIZE {
@@ -218,6 +218,10 @@ fn of_obligation(theory: &Theory, obligation: &Obligation) -> Prose {
         Goal::HaveValue(_) => {
             "cases and lemmas are only about values, so give its rules the cases that they leave \
              out, or rule those out with a condition"
+        }
+        _ if is_branching => {
+            "if such states are never reached, give the state mapping as a further equation, such as \
+             `tau . P(x) = tau . Q(f(x))`"
         }
         _ if obligation.claim.sides.len() == 2 => {
             "if such states are never reached, add an equation whose variables say how the two \

@@ -113,7 +113,9 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, has_trace: bool) -> Strin
                 Inability::InRelatedStates => {
                     ", unless by silent steps that change what else it can do"
                 }
-                Inability::AtRoot => "; first steps must match strongly, `tau` among them",
+                Inability::AtRoot => {
+                    "; first steps must match strongly, which a `tau .` before both sides would lift"
+                }
             };
             if *is_branching {
                 sentence += "; the trace can lead to other states too, and one side has a way to \
