@@ -1,25 +1,57 @@
 //! Seeded choices, and the running of a property on many of them.
 
+mod shrink;
+
 use std::cell::RefCell;
 
 use proptest::prelude::any;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
-/// A linear congruential generator, with Knuth's constants.
-pub struct Dice(u64);
+pub use shrink::for_shrinking_cases;
+
+pub struct Dice {
+    source: Source,
+    /// The choices so far.
+    made: Vec<usize>,
+}
+
+enum Source {
+    /// A linear congruential generator, with Knuth's constants.
+    Seed(u64),
+    /// These choices, and then zeros.
+    Script(Vec<usize>),
+}
 
 impl Dice {
     pub fn seeded(seed: u64) -> Self {
-        Self(seed)
+        Self::new(Source::Seed(seed))
+    }
+
+    fn new(source: Source) -> Self {
+        Self {
+            source,
+            made: Vec::new(),
+        }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % bound
+        let raw = match &mut self.source {
+            Source::Seed(state) => {
+                *state = state
+                    .wrapping_mul(6_364_136_223_846_793_005)
+                    .wrapping_add(1_442_695_040_888_963_407);
+                (*state >> 33) as usize
+            }
+            Source::Script(choices) => choices.get(self.made.len()).copied().unwrap_or(0),
+        };
+        self.made.push(raw % bound);
+        raw % bound
+    }
+
+    /// As `one_in`, but shrinking makes it false.
+    pub fn rarely(&mut self, odds: usize) -> bool {
+        self.below(odds) == odds - 1
     }
 
     pub fn between(&mut self, low: i64, high: i64) -> i64 {

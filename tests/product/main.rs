@@ -1,5 +1,6 @@
 //! Tests of the product from outside, in one binary so that it is linked once.
 
+mod abstraction;
 mod automata;
 mod browser;
 mod cases;

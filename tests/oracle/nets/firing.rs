@@ -78,7 +78,7 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
     Some(firings)
 }
 
-fn is_enabled(transition: &Transition, marking: &Marking) -> bool {
+pub(super) fn is_enabled(transition: &Transition, marking: &Marking) -> bool {
     transition
         .inputs
         .iter()
@@ -88,6 +88,19 @@ fn is_enabled(transition: &Transition, marking: &Marking) -> bool {
             .inhibitors
             .iter()
             .all(|(place, weight)| marking[place.index()] < *weight)
+}
+
+/// The marking while its inputs are away, and the one after it.
+pub(super) fn fired(transition: &Transition, marking: &Marking) -> (Marking, Marking) {
+    let mut between = marking.clone();
+    for (place, weight) in &transition.inputs {
+        between[place.index()] -= weight;
+    }
+    let mut after = between.clone();
+    for (place, weight) in &transition.outputs {
+        after[place.index()] += weight;
+    }
+    (between, after)
 }
 
 impl Search<'_> {
@@ -102,16 +115,7 @@ impl Search<'_> {
     }
 
     fn fire(&self, fired: usize, state: &State) -> State {
-        let mut between = state.marking.clone();
-        self.transitions[fired]
-            .inputs
-            .iter()
-            .for_each(|(place, weight)| between[place.index()] -= weight);
-        let mut marking = between.clone();
-        self.transitions[fired]
-            .outputs
-            .iter()
-            .for_each(|(place, weight)| marking[place.index()] += weight);
+        let (between, marking) = self::fired(self.transitions[fired], &state.marking);
         let clock = |(index, other): (usize, &&Transition)| {
             let kept =
                 state.clocks[index].filter(|_| index != fired && is_enabled(other, &between));

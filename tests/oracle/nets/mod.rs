@@ -1,5 +1,6 @@
 mod firing;
 mod generate;
+mod timed;
 
 pub use firing::{Firing, Marking, Time, firings};
 pub use generate::{Features, random_net};

@@ -1,0 +1,10 @@
+//! Every way to decide timed bisimilarity or refinement, against the slow procedures of
+//! `tmcrl_oracle::timed`.
+
+mod claims;
+mod conversions;
+mod formats;
+mod judge;
+mod oracle;
+mod queues;
+mod regions;
