@@ -32,13 +32,13 @@ pub struct Amount {
 }
 
 /// The value of an amount, not in lowest terms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fraction {
     pub numerator: i64,
     pub denominator: i64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Difference {
     pub plus: Option<RealId>,
     pub minus: Option<RealId>,

@@ -37,7 +37,7 @@ pub enum Reads {
 }
 
 /// The new value of a real, in terms of the values before the step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Update {
     Shift {
         from: Option<RealId>,

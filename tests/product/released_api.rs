@@ -112,6 +112,7 @@ const _: Dialect = Dialect::Latex;
 implements!(Equivalence: Clone + Copy + Debug + Default + PartialEq + Eq + Portable + UnwindSafe + RefUnwindSafe);
 const _: Equivalence = Equivalence::Strong;
 const _: Equivalence = Equivalence::Branching;
+const _: Equivalence = Equivalence::Refinement;
 
 implements!(Error: Clone + Debug + Display + std::error::Error + Portable + UnwindSafe + RefUnwindSafe);
 const _: fn(Vec<Message>) -> Error = Error::Input;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use tmcrl_base::source::Diagnostic;
 
-use super::events::actions_of_events;
+use super::events::{EventName, actions_of_events};
 use super::{
     LabelId, Labels, Side, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges,
     has_name, merge_warning, namesakes,
@@ -75,6 +75,7 @@ pub fn align<System: Labelled>(
     origins: [Origin; 2],
     hidden: &[String],
     termination: Termination,
+    event_name: EventName,
 ) -> Aligned<System> {
     let mut aligned = Aligned {
         sides,
@@ -91,7 +92,7 @@ pub fn align<System: Labelled>(
         if origins[side as usize] == Origin::Automata
             && origins[side.other() as usize] != Origin::Automata
         {
-            aligned.match_events(side, hidden);
+            aligned.match_events(side, hidden, event_name);
         }
     }
     if !hidden.is_empty() {
@@ -138,13 +139,17 @@ impl<System: Labelled> Aligned<System> {
     }
 
     /// Gives the labels of automata the names that the other side has for their events.
-    fn match_events(&mut self, automata: Side, hidden: &[String]) {
+    fn match_events(&mut self, automata: Side, hidden: &[String], event_name: EventName) {
         let other = automata.other();
         let labels = self.sides[automata as usize].labels().visible();
         let seen = labels.map(|label| (label, without_hidden(label, hidden)));
         let other_side = &self.sides[other as usize];
-        let actions =
-            actions_of_events(seen, other_side.labels(), other_side.has_step(LabelId::TAU));
+        let actions = actions_of_events(
+            seen,
+            other_side.labels(),
+            other_side.has_step(LabelId::TAU),
+            event_name,
+        );
         let Some((label, action)) = actions.iter().min_by_key(|(label, _)| label.len()) else {
             return;
         };

@@ -10,17 +10,28 @@ use super::{Labels, TAU, VISIBLE_TAU, action_parts};
 /// What a conversion calls the event of the processes that it adds to watch deadlines.
 const AUXILIARY: &str = "auxiliary";
 
+/// Makes of any name one that an event can have, as a conversion does.
+pub type EventName = fn(&str) -> String;
+
 /// The action of `other` that each label stands for, where there is just one and it is spelt
 /// otherwise. Each label comes with those of its parts that are not hidden.
 pub fn actions_of_events<'a>(
     labels: impl Iterator<Item = (&'a str, Vec<&'a str>)>,
     other: &Labels,
     has_silent_steps: bool,
+    event_name: EventName,
 ) -> IndexMap<String, String> {
     let mut by_events = BTreeMap::<BTreeSet<String>, Vec<&str>>::new();
     for action in other.visible().filter(|action| !action.contains('@')) {
-        let events = action_parts(action).map(as_event).collect();
-        by_events.entry(events).or_default().push(action);
+        let as_event = |action| event_name(&with_plain_values(action));
+        // The name of a net's transition is one event, whatever bars and blanks it has.
+        let readings = [
+            action_parts(action).map(as_event).collect(),
+            [event_name(action)].into(),
+        ];
+        for events in BTreeSet::from(readings) {
+            by_events.entry(events).or_default().push(action);
+        }
     }
     let action = |parts: &[&str]| {
         let events = events(parts, other.contains(AUXILIARY))?;
@@ -41,14 +52,18 @@ pub fn actions_of_events<'a>(
 
 /// The action that the `parts` of a label stand for, where only the name and the number of arguments
 /// of each action are known. The event `tau` is silent.
-pub fn declared_action(parts: &[&str], signatures: &[(&str, usize)]) -> Option<String> {
+pub fn declared_action(
+    parts: &[&str],
+    signatures: &[(&str, usize)],
+    event_name: EventName,
+) -> Option<String> {
     let events = events(parts, signatures.contains(&(AUXILIARY, 0)))?;
     let event = events.first().filter(|_| events.len() == 1)?;
     if event == TAU || signatures.contains(&(event, 0)) {
         return Some(event.clone());
     }
     let action = |&(name, arity): &(&str, usize)| {
-        let rest = event.strip_prefix(&as_event(name))?;
+        let rest = event.strip_prefix(&event_name(name))?;
         if rest.is_empty() && arity == 0 {
             return Some(name.to_owned());
         }
@@ -79,16 +94,13 @@ fn events(parts: &[&str], has_auxiliary: bool) -> Option<BTreeSet<String>> {
     Some(events)
 }
 
-/// As a `.tck` file that is written from it has the action.
-fn as_event(action: &str) -> String {
+/// With its arguments as the name of an event has them.
+fn with_plain_values(action: &str) -> String {
     let action = action.trim().trim_end_matches("()");
     let (name, arguments) = action.split_at(action.find('(').unwrap_or(action.len()));
     let arguments = arguments
         .replace(' ', "")
         .replace('-', "minus_")
         .replace('/', "_over_");
-    let is_foreign = |character: char| !character.is_ascii_alphanumeric() && character != '.';
-    (name.to_owned() + &arguments)
-        .replace([']', ')'], "")
-        .replace(is_foreign, "_")
+    name.to_owned() + &arguments
 }

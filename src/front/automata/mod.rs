@@ -16,8 +16,8 @@ pub use read::outline::Outline;
 pub use read::read;
 pub use symbolic::with_symbolic_parameters;
 pub use write::{
-    Namespace, Vocabulary, Written, actions, constant, large_time, misfit, range, termination,
-    times, unbounded_integers, write, write_named,
+    Namespace, Vocabulary, Written, actions, constant, large_time, misfit, plain_name, range,
+    termination, times, unbounded_integers, write, write_named, written_warnings,
 };
 
 use tmcrl_base::Table;

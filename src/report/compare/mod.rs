@@ -42,6 +42,8 @@ struct Difference {
     ability: Ability,
     /// `None` if neither side is timed.
     time: Option<Rational>,
+    /// Up to which both sides idle after the trace, if they do.
+    idling: Option<Rational>,
     /// Whether the other side is unable however it follows the trace.
     is_certain: bool,
 }
@@ -145,12 +147,17 @@ impl Difference {
     }
 
     fn reason(&self, relation: Relation) -> String {
-        let when = match (self.trace.is_empty(), self.is_certain) {
-            (true, true) => "at the start,",
-            (true, false) if self.time.is_none() => "at the start,",
-            (true, false) => "idling can lead to states in which",
-            (false, true) => "after the trace,",
-            (false, false) => "the trace can lead to states in which",
+        let when = match (
+            self.trace.is_empty(),
+            self.idling.as_ref().filter(|_| !self.is_certain),
+        ) {
+            (true, None) => "at the start,".to_owned(),
+            (true, Some(end)) => format!("idling until {end} can lead to states in which"),
+            (false, None) if self.is_certain => "after the trace,".to_owned(),
+            (false, None) => "the trace can lead to states in which".to_owned(),
+            (false, Some(end)) => {
+                format!("the trace and idling until {end} can lead to states in which")
+            }
         };
         let silently = match relation {
             Relation::Bisimilarity(Equivalence::Strong) => "",

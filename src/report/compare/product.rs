@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::number::Rational;
 use tmcrl_base::source::counted;
 use tmcrl_base::{Equivalence, TableIndex, Verdict};
 use tmcrl_engine::lts::Side;
@@ -88,11 +89,16 @@ fn difference(experiment: &Experiment) -> Difference {
             (event.chooser, format!("{} alone{role}", side_name(side)))
         }),
     };
+    let last_time = experiment
+        .events
+        .last()
+        .map_or(&Rational::ZERO, |event| &event.time);
     Difference {
         trace: experiment.events.iter().map(step).collect(),
         able: experiment.able,
         ability: experiment.ability.clone(),
         time: Some(experiment.time.clone()),
+        idling: Some(experiment.now.clone()).filter(|now| now > last_time),
         is_certain: experiment.is_certain,
     }
 }
@@ -265,22 +271,21 @@ impl Writer<'_> {
 
     fn criteria(&self, equivalence: Equivalence) -> ProofStep {
         let Matching { inert, matched, .. } = self.matching;
-        let of_each =
-            |[left, right]: [usize; 2]| format!("{left} of the left side and {right} of the right");
+        let of_each = |[left, right]: [usize; 2]| format!("{left} left, {right} right");
         let visible = matched.iter().filter(|(action, _)| action.is_some());
         let total = [0, 1].map(|side| visible.clone().map(|(_, counts)| counts[side]).sum());
         let mut rows = vec![
             row(
                 "silent:",
                 format!(
-                    "a tau keeps the states related, or is answered as a step; transitions that can be inert: {}",
+                    "a tau keeps the states related (transitions: {}), or is answered as a step",
                     of_each(*inert)
                 ),
             ),
             row(
                 "steps:",
                 format!(
-                    "a step is answered with equal data, after inert taus; transitions that are matched: {}",
+                    "a step is answered with equal data, after inert taus (transitions: {})",
                     of_each(total)
                 ),
             ),
@@ -304,7 +309,11 @@ impl Writer<'_> {
             ));
         }
         if self.matching.is_timed {
-            rows.push(row("idling:", "it is answered by idling and finitely many inert taus, with the states related at every instant".to_owned()));
+            rows.push(row(
+                "idling:",
+                "it is answered by idling and finitely many taus, related at every instant"
+                    .to_owned(),
+            ));
         }
         if equivalence == Equivalence::RootedBranching {
             rows.push(row(

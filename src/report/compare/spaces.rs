@@ -62,6 +62,7 @@ impl Compared {
             able: difference.able,
             ability: difference.action.map_or(Ability::Terminate, Ability::Act),
             time: None,
+            idling: None,
             is_certain: difference.is_certain,
         });
         let verdict = match (&difference, relation) {

@@ -1,6 +1,10 @@
 //! `compare` and `explore --reduce`.
 
+mod claims;
+mod formats;
 mod labels;
+mod refinement;
+mod timed;
 
 use std::fs;
 
@@ -13,7 +17,13 @@ fn beside(texts: [&str; 2], command: &str) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     let mut command = format!("{command} ");
     for (text, stem) in texts.into_iter().zip(["A", "B"]) {
-        let formats = [("des", "aut"), ("sort Bool", "mcrl"), ("", "tmcrl")];
+        let formats = [
+            ("des", "aut"),
+            ("sort Bool", "mcrl"),
+            ("system:", "tck"),
+            ("tr ", "net"),
+            ("", "tmcrl"),
+        ];
         let name = format!(
             "{stem}.{}",
             formats
@@ -222,8 +232,7 @@ fn an_error_in_a_state_space_has_its_place() {
 fn time_is_refused_where_it_has_no_meaning() {
     for command in [
         "explore RT --reduce strong",
-        "compare specs/lift.tck specs/lift.tck",
-        "compare CD CD --lose all",
+        "compare specs/gate.tmcrl CD --lose all",
     ] {
         assert!(
             line(command).expect_code(2).stderr.contains("--untimed"),
@@ -290,11 +299,11 @@ fn endless_data_is_left_to_a_proof() {
     assert_eq!(verdict(&counter("0"), other, "--max-states 50"), "fails");
     assert_eq!(
         verdict(&counter("0"), other, "--max-states 50 --modulo branching"),
-        "unknown"
+        "fails"
     );
     assert_eq!(
         verdict(&counter("0"), "des (0,0,1)", "--max-states 50"),
-        "unknown"
+        "fails"
     );
 }
 
@@ -359,13 +368,14 @@ fn timed_specifications_keep_their_own_declarations() {
     }
     assert_eq!(
         verdict(&term("a@1 . tau@1"), &term("a@1"), "--modulo branching"),
-        "unknown"
+        "holds"
     );
 }
 
 #[test]
-fn a_conflict_between_timed_specifications_is_named() {
-    let sorted = |constants: &str| format!("sort D = {constants} act a: D init a(d)@1");
+fn a_conflict_between_specifications_that_need_a_proof_is_named() {
+    let sorted =
+        |constants: &str| format!("sort D = {constants} param t: Time act a: D init a(d)@t");
     assert!(error(&sorted("d | e"), &sorted("d | f"), "").contains("takes `D`, which"));
     assert!(error(&sorted("d"), "act a: Nat init a(1)@1", "").contains("takes `D` in"));
     let open = "act a param d: Time init a@d";

@@ -39,8 +39,6 @@ pub(super) struct Location {
     pub invariant: Constraint,
     pub is_urgent: bool,
     pub outgoing: Vec<EdgeIndex>,
-    /// Two sides take a step together only into locations of one class.
-    pub class: StateId,
 }
 
 /// What a location stands for.
@@ -71,6 +69,8 @@ pub(super) struct Edge {
     pub guard: Constraint,
     pub updates: Vec<(RealId, Update)>,
     pub origin: Origin,
+    /// Two sides take only edges of one class together.
+    pub class: usize,
 }
 
 #[derive(Clone)]
@@ -104,7 +104,6 @@ impl Location {
             invariant: always(),
             is_urgent: false,
             outgoing: Vec::new(),
-            class: StateId::default(),
         }
     }
 }
@@ -120,6 +119,7 @@ impl Edge {
             guard: always(),
             updates: Vec::new(),
             origin: Origin::None,
+            class: 0,
         }
     }
 }
@@ -164,24 +164,20 @@ impl Automaton {
 
     /// `None` if it is timed.
     pub fn to_lts(&self) -> Option<Lts> {
-        (!self.is_timed).then(|| {
-            let initial = StateId::new(self.start.location.index());
-            Lts::new(
-                self.labels.clone(),
-                self.locations.len(),
-                &[initial],
-                self.transitions(0).collect(),
-            )
-        })
-    }
-
-    /// Its edges without their clocks, between states that are numbered from `first` on.
-    pub(super) fn transitions(&self, first: usize) -> impl Iterator<Item = Transition> + Clone {
-        let state = move |location: LocationId| StateId::new(first + location.index());
-        self.edges.values().map(move |edge| Transition {
+        let state = |location: LocationId| StateId::new(location.index());
+        let transition = |edge: &Edge| Transition {
             source: state(edge.source),
             label: edge.label,
             target: state(edge.target),
+        };
+        (!self.is_timed).then(|| {
+            let transitions = self.edges.values().map(transition).collect();
+            Lts::new(
+                self.labels.clone(),
+                self.locations.len(),
+                &[state(self.start.location)],
+                transitions,
+            )
         })
     }
 

@@ -10,7 +10,7 @@ use tmcrl_model::{
 use tmcrl_term::logic::{Prover, Sort};
 
 use super::automaton::{Automaton, Edge, EdgeIndex, Location};
-use crate::lts::{LabelId, Side, StateId};
+use crate::lts::{LabelId, Side};
 use crate::reach::arena::{Arena, Transition};
 use crate::reach::engine::Engine;
 use crate::reach::{Abort, Constraint, Limits, Precision, SearchMonitor, Stop, Unsupported};
@@ -45,7 +45,7 @@ impl<'a> Product<'a> {
         }
         let timer = add_clock("timer");
         let mut origins = Table::default();
-        let mut by_label = BTreeMap::<(LabelId, StateId), [Vec<EdgeId>; 2]>::new();
+        let mut by_label = BTreeMap::<(LabelId, usize), [Vec<EdgeId>; 2]>::new();
         let mut start = Rule::default();
         for side in Side::BOTH {
             let automaton = sides[side as usize];
@@ -66,8 +66,8 @@ impl<'a> Product<'a> {
                     add();
                 }
                 if !edge.is_silent || silent_steps == SilentSteps::AloneOrTogether {
-                    let class = automaton.locations[edge.target].class;
-                    by_label.entry((edge.label, class)).or_default()[side as usize].push(add());
+                    by_label.entry((edge.label, edge.class)).or_default()[side as usize]
+                        .push(add());
                 }
             }
         }

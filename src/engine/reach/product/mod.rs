@@ -15,6 +15,7 @@ mod play;
 mod position;
 mod replay;
 mod solve;
+mod structure;
 mod subsets;
 
 use std::cell::RefCell;
@@ -30,10 +31,11 @@ pub use self::matching::{Described, Listing, Matching};
 use self::play::{Play, PlayedStep};
 use self::replay::{Observation, longest_match};
 use self::solve::Solution;
+use self::structure::{Likeness, classify};
 use super::effort::MAX_PAIRS_BEFORE_STRONG;
 use super::{Abort, Figures, GaveUp, Limits, Stop};
 use crate::lts::align::Labelled;
-use crate::lts::{Alphabet, LabelId, Side, strong_classes};
+use crate::lts::{Alphabet, LabelId, Side};
 
 /// What is to hold between two systems.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,8 @@ pub struct Experiment {
     pub events: Vec<Event>,
     pub able: Side,
     pub ability: Ability,
+    /// Up to which both sides idle after the events.
+    pub now: Rational,
     /// Of the action or the termination, or up to which it idles.
     pub time: Rational,
     /// Whether the other side is unable however it follows the events.
@@ -119,10 +123,12 @@ pub fn compare(
         .locations
         .len()
         .saturating_mul(sides[1].locations.len());
-    if pairs > MAX_PAIRS_BEFORE_STRONG
-        && let Some(found) = comparer.alike_in_structure(sides, relation)?
-    {
-        return Ok(found);
+    if pairs > MAX_PAIRS_BEFORE_STRONG {
+        for likeness in [Likeness::LabelsAndClocks, Likeness::Labels] {
+            if let Some(found) = comparer.by_structure(sides, relation, likeness)? {
+                return Ok(found);
+            }
+        }
     }
     comparer.decide(sides, relation)
 }
@@ -147,36 +153,21 @@ impl Comparer<'_, '_> {
         automaton
     }
 
-    /// Tries a defender that answers only into locations which would be strongly bisimilar without
-    /// clocks. Its product is small, and if it wins, every relation holds.
-    fn alike_in_structure(
+    /// Tries for strong bisimilarity, which implies every relation, with a defender that keeps to
+    /// the structure of the sides.
+    fn by_structure(
         &self,
         sides: [&Automaton; 2],
         relation: Relation,
+        likeness: Likeness,
     ) -> Result<Option<Comparison>, Stop> {
         let Context { prover, limits, .. } = *self.context;
         let strong = Relation::Bisimilarity(Equivalence::Strong);
-        let [mut left, mut right] = Side::BOTH.map(|side| self.prepared(sides, side, strong));
-        let transitions = left
-            .transitions(0)
-            .chain(right.transitions(left.locations.len()));
-        let classes = strong_classes(
-            left.locations.len() + right.locations.len(),
-            transitions,
-            &limits.budget,
-        )?;
-        let locations = left
-            .locations
-            .values_mut()
-            .chain(right.locations.values_mut());
-        for (location, class) in locations.zip(classes) {
-            location.class = class;
-        }
-        if left.locations[left.start.location].class != right.locations[right.start.location].class
-        {
+        let mut sides = Side::BOTH.map(|side| self.prepared(sides, side, strong));
+        if !classify(&mut sides, likeness, &limits.budget)? {
             return Ok(None);
         }
-        let product = Product::new([&left, &right], SilentSteps::Alone);
+        let product = Product::new(sides.each_ref(), SilentSteps::Alone);
         product.in_arena(prover, limits, |arena, monitor| {
             let game = Game::new(arena, &product, Rules::Bisimulation)?;
             let solution = game.solve(monitor)?;
@@ -316,6 +307,7 @@ impl Comparer<'_, '_> {
                 Attack::Step(edge) => Some(able.edges[edge].label),
                 Attack::Idle { .. } => None,
             }),
+            now: play.now.clone(),
             time: play.until.clone(),
             is_certain: matched.is_ok_and(|matched| matched < observations.len()),
         })
@@ -340,6 +332,7 @@ impl Comparer<'_, '_> {
             events: trace.into_iter().filter_map(event).collect(),
             able: Side::Left,
             ability: self.ability(label),
+            now: time.clone(),
             time,
             is_certain,
         };

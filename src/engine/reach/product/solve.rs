@@ -286,11 +286,11 @@ impl Game<'_> {
         let mut new = Vec::new();
         for zone in zones {
             let whole = federations.not_covered(self.without_timer(vec![zone.clone()]), lost)?;
-            if !federations.covers(
-                lost,
-                &federations.meet(&whole, &self.arena.nodes[node].reachable)?,
-            )? {
-                new.push(zone);
+            for reached in self.arena.nodes[node].reachable.chunks(1) {
+                if !federations.covers(lost, &federations.meet(&whole, reached)?)? {
+                    new.push(zone);
+                    break;
+                }
             }
         }
         Ok(new)

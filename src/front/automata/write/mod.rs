@@ -18,7 +18,7 @@ mod text;
 mod weak;
 
 use indexmap::IndexMap;
-pub use names::{Namespace, constant, range};
+pub use names::{Namespace, constant, plain as plain_name, range};
 pub use ranges::{large_time, times, unbounded_integers};
 use rustc_hash::FxHashSet;
 use tmcrl_base::source::Diagnostic;
@@ -55,11 +55,19 @@ pub struct Written {
     pub warnings: Vec<String>,
 }
 
+const WARNING: &str = "# Warning: ";
+
+/// The warnings that the text of a written file begins with.
+pub fn written_warnings(text: &str) -> impl Iterator<Item = &str> {
+    text.lines()
+        .map_while(|line| line.strip_prefix(WARNING)?.strip_suffix('.'))
+}
+
 impl Written {
     /// With the warnings as its first comments.
     pub fn text(&self) -> String {
         let comment =
-            |warning: &String| format!("# Warning: {}.\n", warning.replace(char::is_control, " "));
+            |warning: &String| format!("{WARNING}{}.\n", warning.replace(char::is_control, " "));
         self.warnings
             .iter()
             .map(comment)

@@ -4,6 +4,7 @@ use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::lts::align::{Adjustment, Origin, TERMINATE, without_hidden};
 use tmcrl_engine::lts::{Side, TAU, VISIBLE_TAU, declared_action, with_long_truth};
 use tmcrl_engine::reach::product::Relation;
+use tmcrl_front::automata::plain_name;
 use tmcrl_front::convert::automaton::Automaton;
 use tmcrl_front::equations::{JoinOperand, Source, check, migrate};
 use tmcrl_front::subject::Variant;
@@ -163,7 +164,7 @@ impl<'a> Comparison<'a> {
         let rename = |label: &str| {
             let parts = without_hidden(label, &self.options.hidden);
             let action = match origin {
-                Origin::Automata => declared_action(&parts, &signatures),
+                Origin::Automata => declared_action(&parts, &signatures, plain_name),
                 _ => abbreviates.then(|| with_long_truth(&parts.join("|"))),
             };
             Some(action.unwrap_or_else(|| parts.join("|")))

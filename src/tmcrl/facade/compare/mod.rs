@@ -7,10 +7,11 @@ mod proof;
 mod spaces;
 mod timed;
 
-use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::graph::Incomplete;
 use tmcrl_engine::reach::{self, Stop};
+use tmcrl_front::automata::written_warnings;
 use tmcrl_front::subject::Subject;
 use tmcrl_model::Timing;
 use tmcrl_report::claim::Evidence;
@@ -98,9 +99,13 @@ pub fn compare<'a>(
             has_tried_proof: false,
             warnings: Vec::new(),
         };
-        comparison
-            .decide()
-            .map(|evidence| (evidence, comparison.warnings))
+        let evidence = comparison.decide()?;
+        if let Verdict::Fails(_) = evidence.verdict() {
+            comparison
+                .warnings
+                .extend(operands.into_iter().flat_map(Operand::conversion_warnings));
+        }
+        Ok((evidence, comparison.warnings))
     });
     let (evidence, warnings) = match outcome {
         Ok(decided) => decided?,
@@ -124,6 +129,22 @@ impl<'a> Operand<'a> {
             Self::Specification(spec) => Some(&spec.subject),
             Self::StateSpace(_) => None,
         }
+    }
+
+    /// How a `.tck` file that was converted from another says that it differs from that.
+    fn conversion_warnings(self) -> Vec<Diagnostic> {
+        let Self::Specification(spec) = self else {
+            return Vec::new();
+        };
+        let warning = |text| {
+            Diagnostic::warning(
+                None,
+                format!("`{}` was converted with a warning: {text}", spec.name),
+            )
+        };
+        written_warnings(spec.sources.text(FileId::default()))
+            .map(warning)
+            .collect()
     }
 
     /// A sentence that says which side it is about.

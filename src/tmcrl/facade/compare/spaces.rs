@@ -9,6 +9,7 @@ use tmcrl_engine::lts::Lts;
 use tmcrl_engine::lts::align::{Labelled, Origin, Termination, align};
 use tmcrl_engine::reach;
 use tmcrl_engine::reach::product::Relation;
+use tmcrl_front::automata;
 use tmcrl_front::subject::{Formalism, Losses, System, Variant};
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::{Compared, adjustment_remark};
@@ -106,6 +107,7 @@ impl Comparison<'_> {
             self.operands.map(Operand::origin),
             &self.options.hidden,
             termination,
+            automata::plain_name,
         );
         self.warnings.extend(aligned.warnings);
         let systems = sides.iter().filter_map(Side::system);
