@@ -106,10 +106,9 @@ fn operators(theory: &Theory, targets: &[Var]) -> Vec<Operator> {
         .iter()
         .any(|sort| sort.is_integer())
         .then_some(Operator::Plus);
-    functions
-        .into_iter()
-        .map(Operator::Call)
-        .chain(plus)
+    // A sum of sizes is easier to prove than the size of a concatenation.
+    plus.into_iter()
+        .chain(functions.into_iter().map(Operator::Call))
         .collect()
 }
 
