@@ -12,8 +12,10 @@ pub const WIDENING_DELAY: usize = 3;
 /// has no measure may add to it for ever.
 pub const MAX_CONE_GROWTHS: usize = 12;
 /// The work of one fixed point, with the graph that it is computed on, and what each cell adds to that.
-pub const FIXPOINT_WORK: u64 = 400_000;
-pub const FIXPOINT_WORK_PER_CELL: u64 = 20_000;
+pub const FIXPOINT_WORK: u64 = 4_000_000;
+pub const FIXPOINT_WORK_PER_CELL: u64 = 40_000;
+/// With maps the first is less by this factor: their rewriting is not counted, and their losses seldom settle.
+pub const MAP_PENALTY: u64 = 10;
 /// A few exact sets for each control state, as a protocol has whose data are only passed on. A system
 /// that has endless sets soon has too many for one control state.
 pub const FEW_EXACT_SETS: Extent = Extent {

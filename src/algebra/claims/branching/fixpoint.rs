@@ -42,6 +42,13 @@ pub enum Widening {
     Used,
 }
 
+/// For how long the defender may put off an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Postponement {
+    Endless,
+    Finite,
+}
+
 pub struct Fixpoint<'a> {
     pub theory: &'a Theory,
     pub product: &'a Product,
@@ -51,6 +58,7 @@ pub struct Fixpoint<'a> {
     /// Why the losses may include states that are not lost.
     pub imprecision: RefCell<Option<Obstacle>>,
     pub widening: Widening,
+    postponement: Postponement,
     /// For each attack, the rank that its latest losses have, or would have had.
     latest_ranks: Table<AttackId, Option<usize>>,
     next_rank: usize,
@@ -73,6 +81,7 @@ impl<'a> Fixpoint<'a> {
             losses: graph.nodes.map(|_| Vec::new()),
             imprecision: RefCell::default(),
             widening,
+            postponement: Postponement::Finite,
             latest_ranks: graph.challenges.map(|_| None),
             next_rank: 0,
         }
@@ -116,7 +125,25 @@ impl<'a> Fixpoint<'a> {
         Term::any(starts.map(|start| start.answer.condition.and(&self.is_safe(start).not())))
     }
 
+    /// Most losses show while the defender may put off its answer for ever, which takes no least fixed
+    /// point. So the cones are computed on what is nearly the relation.
     pub fn run(&mut self) -> Outcome {
+        self.postponement = Postponement::Endless;
+        let outcome = self.refine();
+        self.postponement = Postponement::Finite;
+        let mut silent_steps = self
+            .graph
+            .nodes
+            .values()
+            .flat_map(|node| node.silent_steps.iter().flatten());
+        if !matches!(outcome, Outcome::Won) || silent_steps.all(|edge| edge.is_progress) {
+            return outcome;
+        }
+        self.latest_ranks.values_mut().for_each(|rank| *rank = None);
+        self.refine()
+    }
+
+    fn refine(&mut self) -> Outcome {
         for _ in 0..MAX_SWEEPS {
             let mut is_stable = true;
             // Idling and termination come last, and lose a state soonest.
@@ -135,6 +162,11 @@ impl<'a> Fixpoint<'a> {
             }
         }
         Outcome::Undecided
+    }
+
+    /// Whether a silent step answers an attack wherever it leads.
+    pub fn is_answer(&self, edge: &Edge) -> bool {
+        edge.is_progress || self.postponement == Postponement::Endless
     }
 
     /// Checks a win afresh, and so puts the facts that it rests on on record.
@@ -287,7 +319,7 @@ impl<'a> Fixpoint<'a> {
         for &cell in self.graph.challenges[id].keys() {
             let edges = self.graph.nodes[cell].silent_steps[defender].iter();
             for target in edges
-                .filter(|edge| !edge.is_progress)
+                .filter(|edge| !self.is_answer(edge))
                 .filter_map(|edge| edge.target)
             {
                 sources.entry(target).or_default().push(cell);
@@ -312,7 +344,7 @@ impl<'a> Fixpoint<'a> {
         let saves = |edge: &Edge| {
             let mut saves = self.is_safe(edge);
             // A cell without a cone is one in which the attack has come to an end.
-            if let Some(target) = edge.target.filter(|_| !edge.is_progress)
+            if let Some(target) = edge.target.filter(|_| !self.is_answer(edge))
                 && let Some(cone) = cones.get(&target)
             {
                 let goals = [cone.clone(), self.graph.explored(target).not()];

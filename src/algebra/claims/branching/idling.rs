@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var, simplify};
 
 use super::fixpoint::Fixpoint;
 use super::graph::{CellId, Edge};
@@ -25,13 +25,13 @@ impl<'a> Wait<'a> {
     pub fn new(fixpoint: &'a Fixpoint<'a>, attack: &'a Attack) -> Self {
         let nodes = fixpoint.graph.nodes.values();
         let edges = nodes.flat_map(|node| &node.silent_steps[1 - attack.side]);
-        let on_cycles = Vec::from_iter(edges.filter(|edge| !edge.is_progress));
+        let on_cycles = Vec::from_iter(edges.filter(|edge| !fixpoint.is_answer(edge)));
         let horizon = || fixpoint.theory.variables().declare("horizon", Sort::Time);
         Self {
             fixpoint,
             attack,
             horizon: (!on_cycles.is_empty()).then(horizon),
-            periods: periods(&on_cycles, fixpoint.product.now()),
+            periods: periods(fixpoint, &on_cycles),
         }
     }
 
@@ -102,17 +102,24 @@ impl<'a> Wait<'a> {
         let end = theory.variables().copy(self.now());
         let at_end = theory.rewriter().replacing(self.now(), end.term());
         let (mut vars, idles) = product.idles_until(theory, 1 - self.attack.side, &end.term());
-        let waits = Term::all([
-            now.below(&end.term()),
-            end.term().at_most(until),
-            graph.nodes[cell].cell.values.apply(&idles),
-            self.is_lost_before(cell, &end).not(),
-        ]);
+        let context = self.fixpoint.remaining(cell).and(&self.is_underway(cell));
+        let within = now.below(&end.term()).and(&end.term().at_most(until));
+        let idles = graph.nodes[cell].cell.values.apply(&idles);
+        let mut waits = within.and(&idles);
+        // Each elimination multiplies what the one before has left, so that is kept short.
+        let shortened = |condition: &Term, given: &Term| {
+            simplify(condition, &|case| {
+                theory
+                    .prover
+                    .refutes(&Term::all([context.clone(), given.clone(), case.clone()]))
+            })
+        };
+        waits = shortened(&waits, &Term::truth(true))
+            .and(&shortened(&self.is_lost_before(cell, &end).not(), &waits));
         vars.push(end.clone());
 
-        let goals = [end.term().equals_number(until), at_end.apply(&interrupted)];
-        let waits_for = |goal: Term| {
-            let body = waits.and(&goal);
+        let waits_for = |goal: &Term| {
+            let body = waits.and(goal);
             theory
                 .prover
                 .exists(&vars, &body)
@@ -121,11 +128,23 @@ impl<'a> Wait<'a> {
                     self.fixpoint.doubt(obstacle, more, Term::truth(false))
                 })
         };
-        Term::any(
-            [until.at_most(&now), interrupted]
-                .into_iter()
-                .chain(goals.map(waits_for)),
-        )
+        let mut answered = Term::any([
+            until.at_most(&now),
+            interrupted.clone(),
+            waits_for(&end.term().equals_number(until)),
+        ]);
+        for goal in interrupted.disjuncts() {
+            let open = waits.and(&answered.not());
+            let goal = at_end.apply(goal);
+            if !theory
+                .prover
+                .refutes(&Term::all([context.clone(), open.clone(), goal.clone()]))
+            {
+                let more = waits_for(&shortened(&goal, &open));
+                answered = answered.or(&shortened(&more, &answered.not()));
+            }
+        }
+        answered
     }
 
     /// That the state is lost at some instant after now, up to `end`.
@@ -133,25 +152,58 @@ impl<'a> Wait<'a> {
         let theory = self.fixpoint.theory;
         let instant = theory.variables().copy(self.now());
         let at_instant = theory.rewriter().replacing(self.now(), instant.term());
-        let is_lost = Term::all([
-            self.now().term().below(&instant.term()),
-            instant.term().at_most(&end.term()),
-            at_instant.apply(&self.fixpoint.lost(cell)),
-        ]);
-        self.fixpoint.for_attacker(&[instant], &is_lost)
+        let is_between = self
+            .now()
+            .term()
+            .below(&instant.term())
+            .and(&instant.term().at_most(&end.term()));
+        let lost = at_instant.apply(&self.fixpoint.lost(cell));
+        let is_met = |case: &Term| {
+            self.fixpoint
+                .for_attacker(std::slice::from_ref(&instant), &is_between.and(case))
+        };
+        Term::any(lost.disjuncts().iter().map(is_met))
     }
 }
 
 /// Amounts that no step on a cycle changes, of which one is likely to be the period of that cycle. Any
-/// would be sound; the smallest keeps the number of rounds low.
-fn periods(on_cycles: &[&Edge], now: &Var) -> IndexSet<Term> {
-    let mut varying = BTreeSet::from([now]);
+/// would be sound; the smallest keeps the number of rounds low. A cycle without a period of its own may
+/// have to keep pace with what the other steps test.
+fn periods(fixpoint: &Fixpoint<'_>, on_cycles: &[&Edge]) -> IndexSet<Term> {
+    if on_cycles.is_empty() {
+        return IndexSet::new();
+    }
+    let mut varying = BTreeSet::from([fixpoint.product.now()]);
+    let mut of_cycles = Vec::new();
     for edge in on_cycles {
         varying.extend(&edge.answer.vars);
-        varying.extend(updates(edge).map(|(var, _)| var));
+        of_cycles.extend(tested_times(&edge.answer.condition));
+        for (var, value) in edge.answer.updates.iter().flat_map(Substitution::iter) {
+            varying.insert(var);
+            of_cycles.extend(var.sort().is_dense().then(|| Linear::of(value)));
+        }
     }
-    let mut periods = IndexSet::new();
-    for sum in on_cycles.iter().flat_map(|edge| sums_about_time(edge)) {
+    let mut periods = offsets(&of_cycles, &varying);
+    if periods.is_empty() {
+        let attacks = &fixpoint.product.game.attacks;
+        varying.extend(attacks.iter().flat_map(|attack| &attack.vars));
+        let tested = attacks
+            .iter()
+            .flat_map(|attack| tested_times(&attack.condition));
+        // A time of the other side does not change either, but is no amount.
+        varying.extend(&fixpoint.product.game.system.parameters);
+        periods = offsets(&Vec::from_iter(tested), &varying);
+    }
+    if periods.is_empty() {
+        periods.insert(Term::number(1));
+    }
+    periods
+}
+
+/// What is left of the sums without the `varying` variables, with either sign that may be positive.
+fn offsets(sums: &[Linear], varying: &BTreeSet<&Var>) -> IndexSet<Term> {
+    let mut offsets = IndexSet::new();
+    for sum in sums {
         let mut offset = sum.clone();
         for (term, _) in sum.terms() {
             if varying.iter().any(|var| term.mentions(var)) {
@@ -159,27 +211,16 @@ fn periods(on_cycles: &[&Edge], now: &Var) -> IndexSet<Term> {
             }
         }
         let offset = offset.into_term();
-        periods.extend([Term::zero().minus(&offset), offset]);
+        offsets.extend([Term::zero().minus(&offset), offset]);
     }
-    periods.retain(|period| !period.at_most(&Term::zero()).is_true());
-    if periods.is_empty() {
-        periods.insert(Term::number(1));
-    }
-    periods
+    offsets.retain(|offset| !offset.at_most(&Term::zero()).is_true());
+    offsets
 }
 
-fn updates(edge: &Edge) -> impl Iterator<Item = (&Var, &Term)> {
-    edge.answer.updates.iter().flat_map(Substitution::iter)
-}
-
-fn sums_about_time(edge: &Edge) -> Vec<Linear> {
-    let tested = edge.answer.condition.literals().into_iter();
-    let tested = tested.filter_map(|literal| match literal.node() {
+fn tested_times(condition: &Term) -> impl Iterator<Item = Linear> {
+    let literals = condition.literals().into_iter();
+    literals.filter_map(|literal| match literal.node() {
         Node::Compare(sum, _) if !sum.has_integer_terms() => Some(Linear::clone(sum)),
         _ => None,
-    });
-    let stored = updates(edge).filter(|(var, _)| var.sort().is_dense());
-    tested
-        .chain(stored.map(|(_, value)| Linear::of(value)))
-        .collect()
+    })
 }

@@ -25,7 +25,7 @@ use tmcrl_term::logic::{Substitution, Term, Var};
 
 use self::effort::{
     FAR_FROM_START, FEW_EXACT_SETS, FIXPOINT_WORK, FIXPOINT_WORK_PER_CELL, MANY_EXACT_SETS,
-    MAX_CONJECTURES, MAX_SAMPLING_WORK, MAX_STRONG_WORK, NEAR_START,
+    MAP_PENALTY, MAX_CONJECTURES, MAX_SAMPLING_WORK, MAX_STRONG_WORK, NEAR_START,
 };
 use self::fixpoint::{Fixpoint, Outcome, Widening};
 use self::graph::{Coverage, Graph};
@@ -181,7 +181,12 @@ impl Decision<'_> {
         let theory = self.solver.theory;
         let prover = &theory.prover;
         let product = &self.product;
-        let work = FIXPOINT_WORK + FIXPOINT_WORK_PER_CELL * states.cells.len() as u64;
+        let penalty = if product.game.has_calls() {
+            MAP_PENALTY
+        } else {
+            1
+        };
+        let work = FIXPOINT_WORK / penalty + FIXPOINT_WORK_PER_CELL * states.cells.len() as u64;
         let build = || Graph::new(theory, product, states, Coverage::Complete, &self.known);
         let graph = prover.until(prover.work() + work, || {
             prover.proving("every move is answered within the relation", build)

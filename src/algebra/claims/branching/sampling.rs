@@ -11,8 +11,9 @@ use crate::claims::game::{Attack, Move};
 
 /// A few ways to give values to the claim's variables of data.
 pub fn instances(theory: &Theory, product: &Product) -> Vec<Substitution> {
-    let precondition = &product.game.sides[0].header.precondition;
-    choices(theory, &product.game.open, precondition, SAMPLES_OF_CLAIMS)
+    let mut open = product.game.open.clone();
+    open.retain(|var| product.start.vars.contains(var));
+    choices(theory, &open, &product.start.condition, SAMPLES_OF_CLAIMS)
 }
 
 /// The product from the start with these `values`, with some instances in place of each action of the

@@ -32,9 +32,14 @@ struct Postponement<'a> {
     target: RegionId,
 }
 
-/// The measures by which every attack comes to its answer in all regions of a search that is won.
-/// `None` if that is not shown.
-pub fn measures(search: &Search<'_>, sizes: &Sizes) -> Option<IndexSet<Term>> {
+/// An attack that may be put off for ever in these regions.
+pub struct Divergence {
+    pub attack: AttackId,
+    pub regions: Vec<RegionId>,
+}
+
+/// The measures by which every attack comes to its answer, in a search whose attacks all have a defence.
+pub fn measures(search: &Search<'_>) -> Result<IndexSet<Term>, Divergence> {
     let mut by_attack = IndexMap::<AttackId, IndexMap<RegionId, &Defence>>::new();
     for region in search.regions.reached() {
         let defences = search.regions.0[region].defences.iter();
@@ -50,24 +55,25 @@ pub fn measures(search: &Search<'_>, sizes: &Sizes) -> Option<IndexSet<Term>> {
         let defender = &search.game.sides[1 - search.attack(attack).side];
         let candidates = || {
             let changed = progress::changed_silently(defender).into_iter();
-            let sizes = changed.filter_map(|var| sizes.of(search.theory, var));
+            let sizes = changed.filter_map(|var| search.sizes.of(search.theory, var));
             Vec::from_iter(
                 progress::numeric_measures(defender)
                     .into_iter()
                     .chain(sizes),
             )
         };
-        measures.extend(converge(search, defences, &candidates)?);
+        let found = converge(search, defences, &candidates);
+        measures.extend(found.map_err(|regions| Divergence { attack, regions })?);
     }
-    Some(measures)
+    Ok(measures)
 }
 
-/// `open` has the regions in which one attack may be put off.
+/// `open` has the regions in which one attack may be put off. The error has those in which it may be for ever.
 fn converge(
     search: &Search<'_>,
     mut open: IndexMap<RegionId, &Defence>,
     candidates: &dyn Fn() -> Vec<Term>,
-) -> Option<IndexSet<Term>> {
+) -> Result<IndexSet<Term>, Vec<RegionId>> {
     let mut progressing = Vec::<&Successor>::new();
     let mut measures = IndexSet::new();
     loop {
@@ -99,11 +105,11 @@ fn converge(
         let answered = search.theory.prover.proving(topic, answered);
         open.retain(|region, _| !answered.contains(region));
         if open.is_empty() {
-            return Some(measures);
+            return Ok(measures);
         } else if !answered.is_empty() {
             continue;
         } else if !progressing.is_empty() {
-            return None;
+            return Err(open.into_keys().collect());
         }
 
         let mut steps = Vec::new();
@@ -128,7 +134,7 @@ fn converge(
         progressing = made.map(|(step, _)| step.successor).collect();
         measures = progress.measures;
         if progressing.is_empty() {
-            return None;
+            return Err(open.into_keys().collect());
         }
     }
 }

@@ -17,7 +17,9 @@ use crate::claims::lemma::obstacle;
 
 impl Search<'_> {
     /// For a search that is won. A region that lies within another is not shown.
-    pub fn proof(&self, claim: LinearClaim, measures: IndexSet<Term>) -> Vec<Proof> {
+    pub fn proof(&self, claim: &LinearClaim) -> Vec<Proof> {
+        let mut claim = claim.clone();
+        claim.conversions.extend(self.sizes.rules());
         let prover = &self.theory.prover;
         let mut reached = self.regions.reached();
         reached.shift_remove(&Regions::root());
@@ -61,7 +63,7 @@ impl Search<'_> {
                     shown: region(id),
                 };
                 let relation = shown.iter().map(related).collect();
-                let cones = cones_and_foci(self.theory, self.game, relation, measures);
+                let cones = cones_and_foci(self.theory, self.game, relation, self.measures.clone());
                 Method::ConesAndFoci(claim.into(), cones.into())
             }
             _ => Method::Induction(claim.into(), shown.iter().map(region).collect()),

@@ -14,6 +14,8 @@ mod search;
 mod stated;
 mod successors;
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{LinearClaim, Obligation, Proof, Suggestion};
@@ -40,7 +42,7 @@ pub struct Attempts<'a> {
     lemmas: &'a [Lemma],
     claim: LinearClaim,
     plain: IndexSet<Term>,
-    sizes: Sizes,
+    sizes: Rc<Sizes>,
     has_begun: bool,
     /// Those in which the parameters were taken for values.
     lost: Vec<Search<'a>>,
@@ -62,7 +64,7 @@ impl<'a> Attempts<'a> {
             lemmas: &solver.lemmas,
             claim: solver.linear_claim(game),
             plain: IndexSet::new(),
-            sizes: Sizes::default(),
+            sizes: Rc::default(),
             has_begun: false,
             lost: Vec::new(),
         }
@@ -198,13 +200,19 @@ impl<'a> Attempts<'a> {
 
     fn search(&self, basis: &Basis, lemmas: &[Lemma], variables: Variables) -> Search<'a> {
         let prover = InductiveProver::new(self.definitions, lemmas, variables);
-        Search::new(self.theory, self.game, prover, basis.clone())
+        Search::new(
+            self.theory,
+            self.game,
+            prover,
+            basis.clone(),
+            self.sizes.clone(),
+        )
     }
 
     fn attempt(&mut self, basis: &Basis) -> Option<Vec<Proof>> {
         let mut search = self.search(basis, self.lemmas, Variables::Values);
         match search.run() {
-            Ending::Won => return self.proof(&search),
+            Ending::Won => return Some(search.proof(&self.claim)),
             Ending::OutOfEffort => return None,
             Ending::Lost => {}
         }
@@ -213,15 +221,7 @@ impl<'a> Attempts<'a> {
         // Without cases on its parameters, it does not matter what they hold.
         let mut search =
             has_stuck_term.then(|| self.search(basis, self.lemmas, Variables::AnyTerms))?;
-        (search.run() == Ending::Won).then(|| self.proof(&search))?
-    }
-
-    /// For a search that is won. `None` if it may put off an answer for ever.
-    fn proof(&self, search: &Search<'a>) -> Option<Vec<Proof>> {
-        let measures = convergence::measures(search, &self.sizes)?;
-        let mut claim = self.claim.clone();
-        claim.conversions.extend(self.sizes.rules());
-        Some(search.proof(claim, measures))
+        (search.run() == Ending::Won).then(|| search.proof(&self.claim))
     }
 
     /// What stayed open in the first attempt, or in a later one that only lemmas kept from winning.

@@ -12,6 +12,7 @@ use tmcrl_process::invariant::Cell;
 use tmcrl_term::inductive::{InductiveProver, Status, Variables};
 use tmcrl_term::logic::{Term, Var};
 
+use super::convergence::{self, Divergence, Sizes};
 use super::guesses::control_parameters;
 use super::observers::Universals;
 use super::regions::{Cause, Defence, Loss, Region, RegionId, Regions};
@@ -51,6 +52,9 @@ pub struct Search<'a> {
     pub prover: InductiveProver<'a>,
     pub regions: Regions,
     pub basis: Basis,
+    pub sizes: Rc<Sizes>,
+    /// Once it is won: what the `tau`s count down with which answers are put off.
+    pub measures: IndexSet<Term>,
     control: Vec<Var>,
     /// The attack that picks the values of the claim's variables.
     start: Attack,
@@ -62,6 +66,7 @@ impl<'a> Search<'a> {
         game: &'a Game,
         prover: InductiveProver<'a>,
         basis: Basis,
+        sizes: Rc<Sizes>,
     ) -> Self {
         let control = control_parameters(game);
         let first = &game.system.start;
@@ -88,6 +93,8 @@ impl<'a> Search<'a> {
             prover,
             regions: Regions(regions),
             basis,
+            sizes,
+            measures: IndexSet::new(),
             control,
             start,
         }
@@ -99,9 +106,49 @@ impl<'a> Search<'a> {
 
     /// It is `Won` only if each fact that the relation rests on is proved, and is on record.
     pub fn run(&mut self) -> Ending {
-        match self.theory.prover.guessing(|| self.explore()) {
-            Ending::Won if !self.certify() => Ending::OutOfEffort,
-            ending => ending,
+        let prover = &self.theory.prover;
+        loop {
+            match prover.guessing(|| self.explore()) {
+                Ending::Won => {}
+                ending => return ending,
+            }
+            let recorded = prover.obligation_count();
+            match convergence::measures(self) {
+                Ok(measures) => {
+                    self.measures = measures;
+                    return if self.certify() {
+                        Ending::Won
+                    } else {
+                        Ending::OutOfEffort
+                    };
+                }
+                Err(_) if prover.is_overdue() => return Ending::OutOfEffort,
+                Err(divergence) => self.give_up(divergence),
+            }
+            prover.truncate_obligations(recorded);
+        }
+    }
+
+    fn give_up(&mut self, Divergence { attack, regions }: Divergence) {
+        let loss = |id: RegionId| {
+            let mut defences = self.regions.0[id].defences.iter();
+            let unanswered = defences
+                .find(|defence| defence.attack == attack)?
+                .attacked
+                .clone();
+            let status = Status::Possible(unanswered.clone());
+            Some((
+                id,
+                Loss {
+                    attack,
+                    unanswered,
+                    status,
+                    cause: Cause::NoAnswer,
+                },
+            ))
+        };
+        for (id, loss) in Vec::from_iter(regions.into_iter().filter_map(loss)) {
+            self.regions.lose(id, loss);
         }
     }
 

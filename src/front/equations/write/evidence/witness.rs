@@ -110,9 +110,7 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, has_trace: bool) -> Strin
             sentence += match inability {
                 Inability::Outright => "",
                 Inability::EvenSilently => ", even after silent steps",
-                Inability::InRelatedStates => {
-                    ", unless by silent steps that change what else it can do"
-                }
+                Inability::InRelatedStates => ", and no silent steps of it make up for that",
                 Inability::AtRoot => {
                     "; first steps must match strongly, which a `tau .` before both sides would lift"
                 }
