@@ -47,6 +47,9 @@ pub const RECENT_STATES: usize = 400;
 pub const MAX_TRENDS: usize = 3;
 pub const TREND_LENGTH: usize = 8;
 
+/// The part of a state that meets the goal is taken piece by piece, unless it has more than these.
+pub const MAX_GOAL_PIECES: usize = 64;
+
 /// The cells of undecided values that one round widens in. Each is a whole analysis.
 pub const MAX_CELLS: usize = 12;
 /// The hyperplanes along which one round may cut a cell. Each can make three of one.

@@ -19,7 +19,9 @@ use tmcrl_model::{Model, Question, Value};
 use tmcrl_term::logic::{Prover, Term};
 use tmcrl_term::query::Query;
 
-use super::effort::{FIRST_ROUND, MAX_TRENDS, MIN_SHORTCUT_WORK, RECENT_STATES, TREND_LENGTH};
+use super::effort::{
+    FIRST_ROUND, MAX_GOAL_PIECES, MAX_TRENDS, MIN_SHORTCUT_WORK, RECENT_STATES, TREND_LENGTH,
+};
 use super::{answer_within, pose};
 use crate::reach::engine::{Engine, is_parametric, precision_for};
 use crate::reach::monitor::SearchMonitor;
@@ -269,11 +271,16 @@ impl Splitter<'_> {
                 }
             }
             for met in space.satisfying(&targets.goal, state.slots, state.set)? {
-                note_reached(
-                    reached,
-                    space,
-                    space.domain.parameter_values(&met[0])?.and(&faulty.not()),
-                );
+                // The shadow of a set with holes, such as its timelocks, is a long condition that every later
+                // question would carry. Those of its convex pieces are short.
+                let pieces = space.prover.cubes(&met[0], MAX_GOAL_PIECES).unwrap_or(met);
+                for piece in pieces {
+                    note_reached(
+                        reached,
+                        space,
+                        space.domain.parameter_values(&piece)?.and(&faulty.not()),
+                    );
+                }
             }
             Ok(space.domain.focus().is_false())
         })
