@@ -268,6 +268,8 @@ pub enum Goal {
     MatchAction {
         side: usize,
     },
+    /// The right side has the action of the left, after any of its `tau`s.
+    SimulateAction,
     /// This holds of the parameters after the step.
     Keep(Term),
     /// This term, which the step stores, is not stuck.

@@ -86,6 +86,7 @@ fn witness_text(
         trace,
         reason,
         summand,
+        ..
     }: &Witness,
 ) -> String {
     let mut text = format!("{reason}\n");
@@ -119,6 +120,10 @@ pub fn json(name: &str, verdict: &Verdict) -> Value {
             claim["trace"] = witness.trace.iter().map(event_json).collect();
             if let Some(summand) = &witness.summand {
                 claim["summand"] = summand.as_str().into();
+            }
+            if let Some(WitnessStep { time, action, .. }) = &witness.refused {
+                claim["difference"] =
+                    json!({ "side": "left", "ability": "act", "action": action, "time": time });
             }
         }
         Verdict::Unknown(open) => {

@@ -251,14 +251,10 @@ fn decide_with(
     lemmas: &[&Claim],
     timing: Timing,
 ) -> Result<Verdict, Error> {
-    for sort in theory.spec.sorts.ids() {
-        theory
-            .data
-            .declare_elements(&theory.sort(Sort::Data(sort)), ELEMENTS);
-    }
+    declare_elements(theory);
     let mut outcome = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
-        ClaimKind::Refines { .. } => Refines::new(theory, claim, lemmas).decide(),
+        ClaimKind::Refines { .. } => Refines::new(theory, claim, lemmas).decide(timing),
         ClaimKind::Equal {
             formals,
             modulo,
@@ -289,4 +285,13 @@ fn decide_with(
         advice::add_to(theory, claim, unproved);
     }
     outcome
+}
+
+/// Lets a witness have values of the sorts without constructors.
+fn declare_elements(theory: &Theory) {
+    for sort in theory.spec.sorts.ids() {
+        theory
+            .data
+            .declare_elements(&theory.sort(Sort::Data(sort)), ELEMENTS);
+    }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use tmcrl_front::subject::Formalism;
+use tmcrl_process::ClaimKind;
 use tmcrl_report::page::{self, Conditions, LinearForm, States};
 use tmcrl_report::synth::params;
 use tmcrl_syntax::print;
@@ -133,11 +134,16 @@ impl Illustrator<'_> {
         on_deep_stack(|| print::named_claim(&self.spec.subject.spec.syntax, claim.name()))
     }
 
-    /// Where a failing query holds, if there are symbolic parameters.
+    /// Where a failing query or refinement holds, if there are symbolic parameters.
     fn region(&self, claim: &Claim, time: Duration) -> Option<Result<params::Finding, String>> {
         let mut parameters = self.spec.subject.spec.parameters.values();
         let is_symbolic = parameters.any(|parameter| parameter.value.is_none());
-        if !is_symbolic || claim.evidence.finding().is_none() || claim.verdict() != Verdict::Fails {
+        let is_refinement = |written: &tmcrl_process::Claim| {
+            written.name == claim.name() && matches!(written.kind, ClaimKind::Refines { .. })
+        };
+        let has_region = claim.evidence.finding().is_some()
+            || self.spec.subject.spec.claims.iter().any(is_refinement);
+        if !is_symbolic || !has_region || claim.verdict() != Verdict::Fails {
             return None;
         }
         let mut options = RegionOptions {

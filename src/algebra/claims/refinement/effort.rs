@@ -1,5 +1,4 @@
-//! How much effort goes into the right side of a `refines` claim. No value here can make a verdict
-//! wrong.
+//! How much effort goes into the sides of a `refines` claim. No value here can make a verdict wrong.
 
 /// How far runs of `tau`s are followed.
 #[derive(Clone, Copy)]
@@ -10,9 +9,15 @@ pub struct Extent {
     pub length: usize,
 }
 
-/// From any state. A loop that counts or ticks makes one run longer and longer, and shows itself
-/// by that long before there are many runs.
+/// From any state at all. Where there are more runs, most start in states that are never reached.
 pub const FROM_ANY_STATE: Extent = Extent {
+    runs: 64,
+    length: 48,
+};
+
+/// From one control state. A loop that counts or ticks makes one run longer and longer, and shows
+/// itself by that long before there are many runs.
+pub const FROM_A_CONTROL_STATE: Extent = Extent {
     runs: 600,
     length: 48,
 };
@@ -23,11 +28,27 @@ pub const ALONG_A_TRACE: Extent = Extent {
     length: 1_500,
 };
 
-/// The prover's work for either, which is about a second.
-pub const MAX_SILENT_WORK: u64 = 3_000_000;
+/// Where the runs have no end. Each multiplies the summands.
+pub const SHORT_RUNS: Extent = Extent {
+    runs: 24,
+    length: 24,
+};
 
-/// Where the runs do not end, only this many of the shortest are used. Each multiplies the summands.
-pub const RUNS_OF_AN_ENDLESS_CLOSURE: usize = 24;
+/// The same with data types, where each step makes the terms deeper and a proof slower.
+pub const SHORT_RUNS_WITH_DATA: Extent = Extent {
+    runs: 24,
+    length: 1,
+};
+
+/// The prover's work for the runs of `tau`s, and again for the sets of states. It is about a second.
+pub const MAX_WORK: u64 = 3_000_000;
+
+/// The summands that the right side may get by being taken one control state, or one set of them,
+/// at a time. Each meets every summand of the left that has its action.
+pub const MAX_SUMMANDS: usize = 1_000;
+
+/// The states of the right side that are followed at once. Each has a copy of its clocks and data.
+pub const MAX_WIDTH: usize = 6;
 
 /// The monitor refuses an action by one summand for each control state, so that a search knows
 /// where a clock is read. It has no more such summands for one action than these.
@@ -35,3 +56,6 @@ pub const MAX_REFUSALS: usize = 256;
 
 /// A failure names up to this many actions that the right side could do instead.
 pub const MAX_OFFERS: usize = 6;
+
+/// For a run to a timelock that the engine cannot search for, which only adds a warning.
+pub const MAX_TIMELOCK_WORK: u64 = 500_000;

@@ -7,7 +7,7 @@ use tmcrl_process::evidence::{Failure, LinearClaim, Refusal, TimedAction, Witnes
 use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Substitution, Term, simplify};
 
-use super::effort::{ALONG_A_TRACE, FROM_ANY_STATE, MAX_OFFERS};
+use super::effort::{ALONG_A_TRACE, FROM_A_CONTROL_STATE, MAX_OFFERS};
 use super::monitor::matches;
 use super::silent::{closure, empty_run, then, visible_steps, with_fewer_variables};
 use crate::claims::evidence::values_of;
@@ -111,7 +111,7 @@ impl Right<'_> {
             times: None,
             offers: None,
         };
-        let silent = closure(prover, &self.process, states, None, FROM_ANY_STATE);
+        let silent = closure(prover, &self.process, states, None, FROM_A_CONTROL_STATE);
         if !silent.is_complete {
             return refusal;
         }

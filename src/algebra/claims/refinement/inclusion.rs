@@ -11,7 +11,9 @@ use tmcrl_process::{MultiAction, Scope, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::monitor::{self, Aim};
-use super::silent::{Visible, visible_steps, without_silent_steps};
+use super::silent::visible_steps;
+use super::subsets::determinised;
+use super::visible::{Visible, without_silent_steps};
 use super::{Refines, experiment};
 use crate::claims::definedness;
 use crate::claims::equality::with_replacements;
@@ -30,6 +32,8 @@ pub struct Inclusion<'a> {
     /// Where `when` has no value.
     pub undefined: Term,
     forms: Forms,
+    /// Whether the monitor follows sets of states.
+    has_subsets: bool,
 }
 
 /// The left side with a monitor.
@@ -84,6 +88,7 @@ impl<'a> Inclusion<'a> {
             when,
             undefined,
             forms,
+            has_subsets: false,
         })
     }
 
@@ -104,7 +109,7 @@ impl<'a> Inclusion<'a> {
         let translation = self.translation(|forms| {
             let right = forms.right()?;
             let mut monitor = monitor::of(theory, &right.visible, &forms.names(), aim)?;
-            is_exact &= monitor.is_exact;
+            is_exact &= monitor.is_exact && right.visible.is_complete;
             monitor.process.header.name = "Monitor".to_owned();
             let is_timed = forms.left.is_timed() || right.visible.process.is_timed();
             let features = forms.lineariser.terms.features;
@@ -119,6 +124,19 @@ impl<'a> Inclusion<'a> {
             question: translation.question_of_error(),
             is_exact,
         }))
+    }
+
+    /// Whether the monitor misses traces of the right side, whose runs of `tau`s have no end.
+    pub fn has_endless_silence(&mut self) -> Result<bool, Error> {
+        Ok(!self.forms.right()?.visible.is_complete)
+    }
+
+    /// Makes the monitor follow several states of the right side at once. False if it cannot, or does
+    /// so already.
+    pub fn determinise(&mut self) -> Result<bool, Error> {
+        let is_new = !self.has_subsets && self.forms.determinise()?;
+        self.has_subsets |= is_new;
+        Ok(is_new)
     }
 
     /// The left side alone. `None` if it is untimed.
@@ -148,10 +166,15 @@ impl<'a> Inclusion<'a> {
         mut process_of: impl FnMut(&mut Forms) -> Result<(LinearProcess, Timing), Error>,
     ) -> Result<Translation, Error> {
         Translation::of_linear_process(self.claim.theory, |sharing| {
+            let mut apart;
             let forms = match sharing {
                 Sharing::ByName => &mut self.forms,
                 Sharing::ExceptReals => {
-                    &mut Forms::new(self.claim, &self.variables, &self.when, sharing)?
+                    apart = Forms::new(self.claim, &self.variables, &self.when, sharing)?;
+                    if self.has_subsets {
+                        apart.determinise()?;
+                    }
+                    &mut apart
                 }
             };
             let (mut process, timing) = process_of(forms)?;
@@ -164,7 +187,10 @@ impl<'a> Inclusion<'a> {
     /// left side to meet no fault.
     pub fn proof(&mut self) -> Result<Verdict, Error> {
         let mut monitor = self.forms.right()?.visible.process.clone();
-        monitor.header.name = self.claim.theory.spec.system_name(&self.claim.sides[1]);
+        let callee = self.claim.sides[1]
+            .callee()
+            .map(|id| &self.claim.theory.spec.processes[id]);
+        monitor.header.name = callee.map_or("Right", |callee| &callee.name).to_owned();
         let claim = LinearClaim {
             parameters: monitor.header.vars(),
             sides: vec![monitor],
@@ -316,6 +342,18 @@ impl Forms {
             .filter_map(Summand::name)
             .cloned()
             .collect()
+    }
+
+    fn determinise(&mut self) -> Result<bool, Error> {
+        let right = self.right()?;
+        let Some(visible) = determinised(&self.lineariser.theory, &right.visible) else {
+            return Ok(false);
+        };
+        self.right = Some(Rc::new(Right {
+            process: right.process.clone(),
+            visible,
+        }));
+        Ok(true)
     }
 
     fn marked_right(&mut self) -> Result<LinearProcess, Error> {

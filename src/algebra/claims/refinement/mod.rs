@@ -1,32 +1,39 @@
 //! `refines` claims: every timed trace of the left side is one of the right.
 //!
-//! The right side loses its `silent` steps. It then runs as a `monitor` beside the components of the
-//! left in an `inclusion` that the engine searches, or defends in a game of `simulation`. Either
-//! proves the claim. A trace that either finds refutes it only as an `experiment` that no run of
-//! the right side passes.
+//! The right side is left only its `visible` steps, and if it has choices, is taken in `subsets`. It
+//! then runs as a `monitor` beside the components of the left, in an `inclusion` that the engine
+//! searches, or defends in a game of `simulation`. Either proves the claim. A trace that either finds
+//! refutes it only as an `experiment` that no run of the right side passes.
 
+mod control;
 mod effort;
 mod experiment;
 mod inclusion;
 mod monitor;
 mod silent;
 mod simulation;
+mod subsets;
+mod timelock;
+mod visible;
 
 use std::rc::Rc;
 
+use tmcrl_base::Equivalence;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::evidence::{Reason, Verdict};
+use tmcrl_model::Timing;
+use tmcrl_process::evidence::{Reason, Unproved, Verdict, Witness};
 use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process, Theory};
 use tmcrl_term::logic::Var;
 
 use super::definedness::{self, Doubt};
-use super::equality::{with_replacements, without_expansion};
+use super::equality::{Equality, with_replacements, without_expansion};
 use super::invariance::{self, Established};
 use super::solve::Solver;
-use super::{lemma, ranges, sides, vacuity};
+use super::{declare_elements, lemma, ranges, sides, vacuity};
 use crate::error::Error;
 use crate::lineariser::Lineariser;
 use crate::lower::Lowering;
+use crate::reduce;
 use crate::terms::{NodeId, Terms};
 
 pub use inclusion::{Inclusion, Monitored};
@@ -95,12 +102,56 @@ impl<'a> Refines<'a> {
     }
 
     /// Without a search of the engine's.
-    pub(super) fn decide(&self) -> Result<Verdict, Error> {
+    pub(super) fn decide(&self, timing: Timing) -> Result<Verdict, Error> {
         if let Some(verdict) = self.by_rewriting()? {
             return Ok(verdict);
         }
         let verdict = self.play()?;
+        if let Verdict::Unknown(Unproved {
+            reason: Reason::EndlessSilence,
+            ..
+        }) = verdict
+            && let holds @ Verdict::Holds(_) = self.by_equality(timing)?
+        {
+            return Ok(holds);
+        }
         Ok(definedness::qualify(verdict, self.doubts(self.sides)?))
+    }
+
+    /// Branching bisimilar sides have the same traces, and that game takes `tau`s one by one.
+    fn by_equality(&self, timing: Timing) -> Result<Verdict, Error> {
+        let Self {
+            theory,
+            formals,
+            when,
+            lemmas,
+            ..
+        } = *self;
+        Equality {
+            theory,
+            formals,
+            when,
+            modulo: Equivalence::Branching,
+            timing,
+            lemmas,
+        }
+        .decide(std::slice::from_ref(self.sides))
+    }
+
+    /// A run of the left side to a timelock, if a short search finds one.
+    pub fn run_to_timelock(&self) -> Result<Option<Box<Witness>>, Error> {
+        declare_elements(self.theory);
+        let Lowered {
+            mut lineariser,
+            roots,
+            open,
+        } = self.lowered()?;
+        let form = lineariser.linear_form(roots[0])?;
+        let mut left = lineariser.flattened(form)?;
+        reduce::remove_constants(&mut lineariser.normaliser, &mut left)?;
+        left.header.precondition = lineariser.premise.clone();
+        let solver = Solver::new(self.theory, lineariser.generated(), Vec::new());
+        Ok(timelock::run_to(&solver, left, &open))
     }
 
     fn play(&self) -> Result<Verdict, Error> {

@@ -9,7 +9,7 @@ use tmcrl_process::{MultiAction, Theory};
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 use super::effort::MAX_REFUSALS;
-use super::silent::Visible;
+use super::visible::Visible;
 
 /// What a search with the monitor is to show. The two differ only where the right side has several
 /// ways to take an action, or its sums are beyond the prover.

@@ -1,26 +1,11 @@
-//! Takes the `tau`s out of a linear process, by composing them with the action that follows. That
-//! keeps its timed traces, and makes each silent choice as late as it can be made.
-//!
-//! `sum(t, tau@t . b@(t + 1) <| t <= 2 |> delta@0)`, after an action at time `last`,
-//!
-//! becomes `sum(u, b@u <| last + 1 <= u <= 3 |> delta@0)`.
-//!
-//! A *run* is a summand that stands for several steps in a row, and has the time of the last.
+//! The states that `tau`s lead to. A *run* is a summand that stands for several steps in a row, and
+//! has the time of the last.
 
-use tmcrl_base::Exhaustion;
 use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Prover, Sort, Term, Var, simplify};
+use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
-use super::effort::{Extent, FROM_ANY_STATE, MAX_SILENT_WORK, RUNS_OF_AN_ENDLESS_CLOSURE};
+use super::effort::{Extent, MAX_WORK};
 use crate::merge::{eliminate_by_equation, unbind};
-
-/// A process with the visible actions of another, and no `tau`.
-#[derive(Clone)]
-pub struct Visible {
-    pub process: LinearProcess,
-    /// Otherwise it has only some of the other's traces.
-    pub is_complete: bool,
-}
 
 /// Runs of `tau`s, the shortest first.
 pub struct Closure {
@@ -46,68 +31,6 @@ pub fn empty_run(next: Next, time: Term) -> Summand {
     }
 }
 
-/// `process` has no operands, and never terminates. The result has only actions, and if `process`
-/// is timed, each has a time.
-pub fn without_silent_steps(
-    prover: &Prover,
-    process: &LinearProcess,
-) -> Result<Visible, Exhaustion> {
-    let mut header = process.header.clone();
-    header.finished = None;
-    header.is_well_timed = false;
-    let last = header.generate("last", Term::zero(), Sort::Time, prover.variables());
-    let start = empty_run(Next::again([]), last.term());
-    let Closure {
-        mut runs,
-        is_complete,
-    } = closure(prover, process, vec![start], None, FROM_ANY_STATE);
-    if !is_complete {
-        runs.truncate(RUNS_OF_AN_ENDLESS_CLOSURE);
-    }
-
-    let is_timed = process.actions().any(|summand| summand.time.is_some());
-    let mut summands = Vec::new();
-    for run in &runs {
-        for step in visible_steps(process) {
-            prover.budget().poll()?;
-            let mut step = step.clone();
-            if is_timed {
-                step.timed(prover.variables());
-            }
-            let composed = then(prover, run, &step).map(|composed| composed.fresh(prover));
-            summands.extend(composed.map(|composed| Summand {
-                time: composed.time.clone().filter(|_| is_timed),
-                ..taking_order_for_granted(prover, composed, &last)
-            }));
-        }
-    }
-    if summands.iter().any(|summand| summand.mentions(&last)) {
-        for summand in &mut summands {
-            let time = summand.timed(prover.variables());
-            summand.next.assign(&last, time);
-        }
-    } else {
-        header.parameters.retain(|parameter| parameter.var != last);
-    }
-    Ok(Visible {
-        process: LinearProcess { header, summands },
-        is_complete,
-    })
-}
-
-/// No action comes before the `last` one, so its condition need not say so.
-fn taking_order_for_granted(prover: &Prover, mut summand: Summand, last: &Var) -> Summand {
-    if let Some(time) = &summand.time
-        && summand.condition.mentions(last)
-    {
-        let is_in_order = last.term().at_most(time);
-        summand.condition = simplify(&summand.condition, &|case| {
-            prover.refutes(&case.and(&is_in_order))
-        });
-    }
-    summand
-}
-
 /// The `starts`, and what the `tau`s of `process` make of them no later than `horizon`.
 pub fn closure(
     prover: &Prover,
@@ -118,7 +41,7 @@ pub fn closure(
 ) -> Closure {
     let silent = Vec::from_iter(process.actions().filter(|summand| is_silent(summand)));
     let mut reached = Reached::new(prover, process.header.vars());
-    let is_complete = prover.until(prover.work() + MAX_SILENT_WORK, || {
+    let is_complete = prover.until(prover.work() + MAX_WORK, || {
         starts.into_iter().for_each(|start| reached.add(start));
         let mut expanded = 0;
         for _ in 0..extent.length {

@@ -4,13 +4,15 @@
 use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::evidence::{
-    Failure, LinearClaim, Method, Reason, TimedAction, Verdict, Witness,
+    Failure, Goal, LinearClaim, Method, Reason, TimedAction, Unproved, Verdict, Witness,
 };
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::experiment;
-use super::silent::{is_silent, without_silent_steps};
+use super::silent::is_silent;
+use super::subsets::determinised;
+use super::visible::{Visible, without_silent_steps};
 use crate::claims::game::{Answer, Attack, Game, GameKind, numbered_actions};
 use crate::claims::invariance::Established;
 use crate::claims::solve::Solver;
@@ -30,7 +32,32 @@ pub fn decide(
     }
     let [left, right] = sides;
     let visible = without_silent_steps(&theory.prover, &right)?;
-    let summands = [&left, &visible.process].map(|side| side.actions().count());
+    let sides = [&left, &right];
+    let verdict = play(solver, sides, &visible, &open, established)?;
+    if let Verdict::Unknown(Unproved {
+        reason: Reason::Unsimulated(_),
+        ..
+    }) = &verdict
+        && let Some(subsets) = determinised(theory, &visible)
+        && let decided @ (Verdict::Holds(_) | Verdict::Fails(_)) =
+            play(solver, sides, &subsets, &open, &Established::default())?
+    {
+        return Ok(decided);
+    }
+    Ok(verdict)
+}
+
+/// The `defender` has traces of the right side, and the parameters of which invariants are `established`.
+fn play(
+    solver: &Solver<'_>,
+    [left, right]: [&LinearProcess; 2],
+    defender: &Visible,
+    open: &[Var],
+    established: &Established,
+) -> Result<Verdict, Exhaustion> {
+    let theory = solver.theory;
+    let sides = [left.clone(), defender.process.clone()];
+    let summands = sides.each_ref().map(|side| side.actions().count());
     if summands[0] * summands[1] > MAX_PAIRS {
         return Ok(Verdict::Unknown(
             Reason::TooManyPairs {
@@ -40,7 +67,7 @@ pub fn decide(
             .into(),
         ));
     }
-    let game = established.assumed_in(theory, game(theory, [left, visible.process], open)?);
+    let game = established.assumed_in(theory, game(theory, sides, open.to_vec())?);
     Ok(match solver.solve(&game, &|| None) {
         Verdict::Holds(mut proofs) => {
             for proof in &mut proofs {
@@ -51,12 +78,23 @@ pub fn decide(
             }
             Verdict::Holds(proofs)
         }
-        Verdict::Fails(play) => match refutation(theory, &right, &play) {
+        Verdict::Fails(lost) => match refutation(theory, right, &lost) {
             Some(witness) => Verdict::Fails(witness),
-            None if visible.is_complete => Verdict::Unknown(Reason::Unsimulated(play).into()),
+            None if defender.is_complete => Verdict::Unknown(Reason::Unsimulated(lost).into()),
             None => Verdict::Unknown(Reason::EndlessSilence.into()),
         },
-        open @ Verdict::Unknown(_) => open,
+        // With data types, what stays open is more often a lemma than a longer run.
+        Verdict::Unknown(_) if !defender.is_complete && !game.has_calls() => {
+            Verdict::Unknown(Reason::EndlessSilence.into())
+        }
+        Verdict::Unknown(mut unproved) => {
+            if let Reason::Obligation(open) = &mut unproved.reason
+                && matches!(open.goal, Goal::MatchAction { .. })
+            {
+                open.goal = Goal::SimulateAction;
+            }
+            Verdict::Unknown(unproved)
+        }
     })
 }
 

@@ -24,3 +24,6 @@ pub const FOR_A_WARNING: Effort = Effort {
     states: 50_000,
     work: 500_000,
 };
+
+/// A state that holds terms of a data type counts as this many, since it is slower to make.
+pub const COST_OF_TERMS: u64 = 10;

@@ -19,7 +19,7 @@ use tmcrl_process::evidence::{self, Reason};
 use tmcrl_process::{ClaimKind, Focus, Theory};
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::query::{Asked, Finding};
-use tmcrl_report::refinement::search_step;
+use tmcrl_report::refinement::{self, search_step};
 use tmcrl_term::logic::Prover;
 
 use super::compare::by_states;
@@ -37,6 +37,11 @@ pub(super) fn decide(
     proofs: &mut Proofs<'_>,
     limits: &Limits,
 ) -> Result<Outcome, Vec<Diagnostic>> {
+    // The other processes of a cluster take part in queries only.
+    let limits = &Limits {
+        cluster: None,
+        ..limits.clone()
+    };
     let spec = &subject.spec;
     let claim = &spec.claims[position];
     let mut warnings = Vec::new();
@@ -85,13 +90,13 @@ pub(super) fn timelock_warning(
         return None;
     }
     let spent = Effort { states: 0, work: 0 };
-    search::timelock(
-        &system.model,
-        &system.theory.prover,
-        limits,
-        spent,
+    let prover = &system.theory.prover;
+    let answer = search::timelock(&system.model, prover, limits, spent);
+    Some(refinement::timelock_warning(
+        answer.trace()?,
+        prover,
         &mut system.spell(),
-    )
+    ))
 }
 
 struct Decision<'a> {
@@ -123,12 +128,18 @@ impl<'a> Decision<'a> {
         if let Some(Some(verdict)) = unless_too_large(self.refines.by_rewriting())? {
             return self.written(&verdict);
         }
+        let is_partial = self.has_endless_silence()?;
+        if is_partial && let Some(evidence) = self.by_zones(position) {
+            return Ok(evidence);
+        }
         let first = self.with_monitors(Some(BEFORE_SIMULATION))?;
         if let Searched::Decided(evidence) = first {
             return Ok(evidence);
         }
-        let is_spurious = matches!(first, Searched::Spurious);
-        if is_spurious && let Some(evidence) = self.by_zones(position) {
+        if !is_partial
+            && matches!(first, Searched::Spurious)
+            && let Some(evidence) = self.by_zones(position)
+        {
             return Ok(evidence);
         }
         let simulated = proofs.decide(position)?;
@@ -138,30 +149,36 @@ impl<'a> Decision<'a> {
             return Ok(by_simulation);
         };
         let last = match first {
-            Searched::Stopped(_, answer) if was_cut_short(&answer) => {
+            Searched::Stopped(_, answer) if was_cut_short(&answer) && !is_partial => {
                 self.with_monitors((!self.limits.bounds_effort()).then_some(AFTER_SIMULATION))?
             }
             other => other,
         };
         Ok(match last {
             Searched::Decided(evidence) => evidence,
-            // The game says more of data types, and of a right side that has choices.
-            Searched::Stopped(monitored, answer)
-                if was_cut_short(&answer)
-                    && !self.theory.data.is_needed()
-                    && !matches!(
-                        unproved.reason,
-                        Reason::Unsimulated(_) | Reason::EndlessSilence | Reason::FaultReached(..)
-                    )
-                    || matches!(
-                        unproved.reason,
-                        Reason::Limit(_) | Reason::TooManyPairs { .. } | Reason::OutOfEffort
-                    ) =>
-            {
+            Searched::Stopped(monitored, answer) if self.says_more(&answer, &unproved.reason) => {
                 self.unknown(&monitored, &answer)
             }
             _ => by_simulation,
         })
+    }
+
+    /// Whether a search that has stopped tells the user more than the reason why a game is open.
+    fn says_more(&self, answer: &Answer, open: &Reason) -> bool {
+        match open {
+            Reason::Limit(_) | Reason::TooManyPairs { .. } | Reason::OutOfEffort => true,
+            // For data types, the game may suggest a lemma.
+            Reason::Obligation(_) => was_cut_short(answer) && !self.theory.data.is_needed(),
+            _ => false,
+        }
+    }
+
+    fn has_endless_silence(&mut self) -> Result<bool, Error> {
+        let is_endless = self
+            .inclusion()?
+            .map(Inclusion::has_endless_silence)
+            .transpose();
+        Ok(unless_too_large(is_endless)?.flatten() == Some(true))
     }
 
     /// A simulation between finite sides, if that comes to a verdict.
@@ -182,6 +199,8 @@ impl<'a> Decision<'a> {
     }
 
     fn written(&self, verdict: &evidence::Verdict) -> Result<Evidence, Error> {
+        // Work whose budget is exhausted gives up wherever it stands.
+        self.limits.budget.poll()?;
         Ok(Evidence::Proof(write::verdict(self.theory, verdict)?))
     }
 
@@ -208,7 +227,14 @@ impl<'a> Decision<'a> {
     }
 
     fn with_monitors(&mut self, effort: Option<Effort>) -> Result<Searched, Error> {
-        let searched = self.with_monitor(Aim::Proof, effort)?;
+        let mut searched = self.with_monitor(Aim::Proof, effort)?;
+        if matches!(searched, Searched::Spurious)
+            && let Some(inclusion) = self.inclusion()?
+            && inclusion.determinise()?
+            && let decided @ Searched::Decided(_) = self.with_monitor(Aim::Proof, effort)?
+        {
+            searched = decided;
+        }
         if matches!(searched, Searched::Spurious)
             && let refuted @ Searched::Decided(_) = self.with_monitor(Aim::Refutation, effort)?
         {
@@ -238,7 +264,6 @@ impl<'a> Decision<'a> {
             (None, Verdict::Holds(_)) if aim == Aim::Proof => Some(inclusion.proof()?),
             _ => return Ok(Searched::Stopped(monitored.into(), answer.into())),
         };
-        limits.budget.poll()?;
         self.spent = Effort {
             states: answer.figures.states,
             work: prover.work(),
@@ -262,14 +287,21 @@ impl<'a> Decision<'a> {
         } = *self;
         let inclusion = self.inclusion().ok()??;
         let model = inclusion.timed_left().ok()??;
+        let prover = assuming_when(theory, inclusion);
+        let answer = search::timelock(&model, &prover, limits, spent);
+        if let Verdict::Unknown(_) = answer.verdict {
+            let run = self.refines.run_to_timelock().ok()??;
+            let Verdict::Fails(run) = write::verdict(theory, &Verdict::Fails(run)).ok()? else {
+                return None;
+            };
+            return Some(refinement::symbolic_timelock_warning(&run));
+        }
         let speller = Speller::new(theory);
-        search::timelock(
-            &model,
-            &assuming_when(theory, inclusion),
-            limits,
-            spent,
+        Some(refinement::timelock_warning(
+            answer.trace()?,
+            &prover,
             &mut |term| speller.text(term),
-        )
+        ))
     }
 }
 

@@ -23,7 +23,15 @@ fn refinement(theory: &Rc<Theory>, position: usize) -> Result<Refinement, Error>
     warnings.extend(refines.vacuity());
     let mut inclusion = Inclusion::new(refines)?;
     let goal = |monitored: Monitored| (monitored.model, monitored.question);
-    let monitors = match inclusion.monitored(Aim::Refutation)? {
+    let mut refutation = inclusion.monitored(Aim::Refutation)?;
+    if refutation
+        .as_ref()
+        .is_some_and(|monitored| !monitored.is_exact)
+        && inclusion.determinise()?
+    {
+        refutation = inclusion.monitored(Aim::Refutation)?;
+    }
+    let monitors = match refutation {
         Some(exact) if exact.is_exact => Monitors::Exact(goal(exact).into()),
         refutation => Monitors::Apart {
             proof: inclusion

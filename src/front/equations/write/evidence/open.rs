@@ -197,6 +197,11 @@ fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> Prose {
             action.unwrap_or_default(),
             format!(" of the {}", SIDES[*side]),
         ],
+        Goal::SimulateAction => prose![
+            "the right side follows ",
+            action.unwrap_or_default(),
+            " of the left"
+        ],
         Goal::Keep(fact) => prose![quoter.term(fact), " holds ", when],
         Goal::HaveValue(term) => prose![
             quoter.term(term),
@@ -215,6 +220,9 @@ fn of_obligation(theory: &Theory, obligation: &Obligation, is_branching: bool) -
     }
     let advice = match &obligation.goal {
         Goal::Keep(_) => "it takes a lemma",
+        Goal::SimulateAction => {
+            "if such states are never reached, name an invariant or a lemma that says why after `using`"
+        }
         Goal::HaveValue(_) => {
             "cases and lemmas are only about values, so give its rules the cases that they leave \
              out, or rule those out with a condition"

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use tmcrl_process::Theory;
-use tmcrl_process::evidence::{self, Ability, Failure, Inability};
+use tmcrl_process::evidence::{self, Ability, Failure, Inability, TimedAction};
 use tmcrl_process::linear::Label;
 use tmcrl_syntax::print;
 use tmcrl_term::logic::{Sort, Term};
@@ -17,6 +17,8 @@ pub struct Witness {
     pub reason: String,
     /// For an invariant, the summand that breaks it.
     pub summand: Option<String>,
+    /// For a refinement, the action that only the left side has after the trace.
+    pub refused: Option<WitnessStep>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,12 +39,17 @@ pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
             .iter()
             .map(|(name, value)| (name.clone(), quoter.text(value))),
     );
-    let trace = Vec::from_iter(found.trace.iter().map(|step| WitnessStep {
+    let mut written = |step: &TimedAction| WitnessStep {
         time: quoter.text(&step.time),
         approximate_time: step.time.approximation(),
         action: label_text(&mut quoter, &step.label),
         only: step.only.map(|side| SIDES[side]),
-    }));
+    };
+    let trace = Vec::from_iter(found.trace.iter().map(&mut written));
+    let refused = match &found.failure {
+        Failure::Refused(refusal) => Some(written(&refusal.action)),
+        _ => None,
+    };
 
     let summand = found.last_summand.as_ref().map(|summand| {
         print::process(&quoter.summand(summand, Some(&found.claim.sides[0].header)))
@@ -56,6 +63,7 @@ pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
         trace,
         reason,
         summand,
+        refused,
     }
 }
 
