@@ -31,10 +31,15 @@ pub fn equations(subject: &Subject) -> Result<(String, Vec<String>), Vec<Diagnos
     Ok(with_comments(&body, warnings))
 }
 
-/// As [`equations`], for a net or automata that have been made one automaton.
-pub fn equations_of_automaton(automaton: &Automaton) -> (String, Vec<String>) {
-    let (sections, warnings) = automaton.equations_alone();
-    with_comments(&print::sections(&sections), warnings)
+/// As [`equations`], for a net or automata that have been made one automaton, with these `warnings`.
+/// The `declared` actions stay, also if they never happen.
+pub fn equations_of_automaton(
+    automaton: &Automaton,
+    declared: &[String],
+    warnings: Vec<String>,
+) -> (String, Vec<String>) {
+    let (sections, renamings) = automaton.equations_alone(declared);
+    with_comments(&print::sections(&sections), [warnings, renamings].concat())
 }
 
 fn with_comments(body: &str, warnings: Vec<String>) -> (String, Vec<String>) {

@@ -111,6 +111,7 @@ fn excuses(warning: &str, query: &str) -> bool {
         ("terminate", "deadlock"),
         ("`timelock`", "timelock"),
         ("integer `n`", "n "),
+        ("several initial states", ""),
     ];
     subjects
         .iter()

@@ -106,9 +106,12 @@ impl Automaton {
     }
 
     /// A specification on its own, and a warning of each label that is no name of an action there.
-    pub fn equations_alone(&self) -> (Vec<Section>, Vec<String>) {
+    /// The `declared` labels become actions whether or not an edge has them.
+    pub fn equations_alone(&self, declared: &[String]) -> (Vec<Section>, Vec<String>) {
         let nothing = Spec::default();
-        let actions = Actions::new(self.labels(), &nothing);
+        let labels =
+            IndexSet::<_>::from_iter(declared.iter().map(String::as_str).chain(self.labels()));
+        let actions = Actions::new(labels.into_iter(), &nothing);
         let sections = Writer::new(self, &actions, &nothing).sections();
         (sections, actions.warnings())
     }

@@ -6,6 +6,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Budget, Table, TableIndex};
 use tmcrl_engine::lts::{LabelId, Lts, StateId, TAU, VISIBLE_TAU, action_parts};
 use tmcrl_engine::reach::{Limits, SafetyGame, SearchMonitor};
+use tmcrl_front::automata;
 use tmcrl_front::convert::automaton::{Automaton, ClockValue, Edge, Jump, Location};
 use tmcrl_front::convert::equations_of_automaton;
 use tmcrl_front::subject::{Subject, System, Variant};
@@ -17,23 +18,45 @@ use tmcrl_synth::labelling::Labelling;
 use super::effort::{MAX_FLATTENED_EDGES, MAX_FLATTENED_STATES};
 use crate::facade::effort::MAX_CONVERSION_BYTES;
 
+const SEVERAL_STARTS: &str =
+    "there are several initial states, so queries see one more state, with a `tau` to each";
+
 /// The text of a net or of automata as process equations, with its warnings.
 pub fn equations(subject: &Subject) -> Result<(String, Vec<String>), Vec<Diagnostic>> {
     let budget = Budget::default();
     let system = subject.system(&Variant::default(), &budget)?;
     let mut automaton = of_system(&system, &budget)?;
+    let mut warnings = Vec::new();
+    let mut declared = automata::actions(&subject.spec);
+    declared.retain(|action| action != TAU);
     if !subject.spec.is_net {
-        automaton.relabel(events);
+        warnings.extend(joint_events(&automaton));
+        automaton.relabel(|label| {
+            let events = Vec::from_iter(events(label).into_iter().filter(|&event| event != TAU));
+            (!events.is_empty()).then(|| events.join("|"))
+        });
     }
-    Ok(equations_of_automaton(&automaton))
+    if automaton.starts.len() > 1 {
+        warnings.push(SEVERAL_STARTS.to_owned());
+    }
+    Ok(equations_of_automaton(&automaton, &declared, warnings))
 }
 
-/// The events in a label of automata, each once and without its process. `tau` is silent.
-fn events(label: &str) -> Option<String> {
+/// Those in a label of automata, without their processes.
+fn events(label: &str) -> BTreeSet<&str> {
     let event = |part| str::split_once(part, '@').map_or(part, |(_, event)| event);
-    let mut events = BTreeSet::from_iter(action_parts(label).map(event));
-    events.remove(TAU);
-    (!events.is_empty()).then(|| Vec::from_iter(events).join("|"))
+    action_parts(label).map(event).collect()
+}
+
+/// A warning of each event that happens together with another, since the two become one action.
+fn joint_events(automaton: &Automaton) -> impl Iterator<Item = String> {
+    let joint = automaton
+        .labels()
+        .map(events)
+        .filter(|events| events.len() > 1);
+    BTreeSet::from_iter(joint.flatten()).into_iter().map(|event| {
+        format!("`after({event})` may not hold after a step that has another event too, since that is one action")
+    })
 }
 
 /// For a net or automata, with a location for each discrete state.
