@@ -35,7 +35,7 @@ pub const MAX_POLYHEDRA_BEFORE_ENUMERATION: u64 = 100;
 pub const MAX_STATES_PER_POINT: u64 = 1_000_000;
 
 /// The states and the prover's work for the timelocks of a refinement, which only add a warning.
-pub const MAX_TIMELOCK_STATES: u64 = 50_000;
+pub const MAX_TIMELOCK_STATES: u64 = 20_000;
 pub const MAX_TIMELOCK_WORK: u64 = 2_000_000;
 
 // Controllers

@@ -2,7 +2,7 @@
 
 use tmcrl_base::source::Span;
 use tmcrl_engine::reach::Limits;
-use tmcrl_model::{Observed, Question};
+use tmcrl_model::{Model, Observed, Question};
 use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Sort, Supply, Term};
 
@@ -41,4 +41,12 @@ fn observed(name: &str, atom: Atom) -> Observed {
 /// The user's limits, with no more states than `most` even if those allow it.
 pub fn capped(limits: &Limits, most: u64) -> Limits {
     limits.with_states(limits.budget.states.map_or(most, |given| given.min(most)))
+}
+
+/// Whether a search of zones may find new discrete states for ever.
+pub fn has_unbounded_slots(model: &Model) -> bool {
+    model
+        .slots
+        .values()
+        .any(|slot| slot.terms.is_some() || slot.var.sort().is_integer())
 }

@@ -126,7 +126,12 @@ impl Finding {
             .doubt
             .iter()
             .map(|doubt| NoteKind::Omission.note(format!("not exact: {}", doubt.reason)));
+        let warnings = self
+            .warnings
+            .iter()
+            .map(|warning| NoteKind::Statement.note(&warning.message));
         doubt
+            .chain(warnings)
             .chain(
                 self.remarks
                     .iter()

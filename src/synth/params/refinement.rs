@@ -13,8 +13,8 @@ use super::claim::{self, ClaimRegion};
 use super::divisors;
 use super::point::assuming;
 use super::reason::Reason;
-use crate::effort::{MAX_TIMELOCK_STATES, MAX_TIMELOCK_WORK};
-use crate::questions::{capped, never_timelock, without_atoms};
+use crate::effort::{MAX_STATES_PER_POINT, MAX_TIMELOCK_STATES, MAX_TIMELOCK_WORK};
+use crate::questions::{capped, has_unbounded_slots, never_timelock, without_atoms};
 
 /// Gives the claim at a position in the specification of a theory. That takes the algebra, which is
 /// no part of this member.
@@ -106,6 +106,15 @@ impl Refinement {
             if prover.refutes(within) {
                 return ClaimRegion::unsearched(None);
             }
+            // With parameters, the search gives up by itself.
+            let may_not_end = !limits.bounds_effort()
+                && has_unbounded_slots(model)
+                && model.parameters().is_empty();
+            let limits = if may_not_end {
+                &capped(limits, MAX_STATES_PER_POINT)
+            } else {
+                limits
+            };
             claim::region(model, question, prover, within, &[], limits)
         };
         let mut within = Term::all([within.clone(), self.when.clone(), self.undefined.not()]);

@@ -13,17 +13,20 @@ pub const BEFORE_SIMULATION: Effort = Effort {
     work: 3_000_000,
 };
 
-/// Afterwards, unless the user has set a limit. The work is that of a query.
+/// Afterwards, if the data may grow without end and the user has set no limit. The work is that of a query.
 pub const AFTER_SIMULATION: Effort = Effort {
     states: 2_000_000,
     work: 24_000_000,
 };
 
-/// For a timelock, which can only add a warning. The verdict's own search is allowed on top.
+/// For a timelock, which can only add a warning. A part of the verdict's own search is allowed on top.
 pub const FOR_A_WARNING: Effort = Effort {
-    states: 50_000,
+    states: 20_000,
     work: 500_000,
 };
+
+/// To look for a timelock in a zone costs about this many times as much as to find the zone.
+pub const COST_OF_TIMELOCKS: u64 = 8;
 
 /// A state that holds terms of a data type counts as this many, since it is slower to make.
 pub const COST_OF_TERMS: u64 = 10;

@@ -20,6 +20,7 @@ use tmcrl_process::{ClaimKind, Focus, Theory};
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::query::{Asked, Finding};
 use tmcrl_report::refinement::{self, search_step};
+use tmcrl_synth::questions::has_unbounded_slots;
 use tmcrl_term::logic::Prover;
 
 use super::compare::by_states;
@@ -149,8 +150,10 @@ impl<'a> Decision<'a> {
             return Ok(by_simulation);
         };
         let last = match first {
-            Searched::Stopped(_, answer) if was_cut_short(&answer) && !is_partial => {
-                self.with_monitors((!self.limits.bounds_effort()).then_some(AFTER_SIMULATION))?
+            Searched::Stopped(monitored, answer) if was_cut_short(&answer) && !is_partial => {
+                let may_not_end =
+                    !self.limits.bounds_effort() && has_unbounded_slots(&monitored.model);
+                self.with_monitors(may_not_end.then_some(AFTER_SIMULATION))?
             }
             other => other,
         };
@@ -289,7 +292,7 @@ impl<'a> Decision<'a> {
         let model = inclusion.timed_left().ok()??;
         let prover = assuming_when(theory, inclusion);
         let answer = search::timelock(&model, &prover, limits, spent);
-        if let Verdict::Unknown(_) = answer.verdict {
+        if matches!(answer.verdict, Verdict::Unknown(_)) && !was_cut_short(&answer) {
             let run = self.refines.run_to_timelock().ok()??;
             let Verdict::Fails(run) = write::verdict(theory, &Verdict::Fails(run)).ok()? else {
                 return None;

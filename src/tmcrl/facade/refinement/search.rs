@@ -8,7 +8,7 @@ use tmcrl_model::{Model, Question};
 use tmcrl_synth::questions::{capped, never_timelock};
 use tmcrl_term::logic::Prover;
 
-use super::effort::{COST_OF_TERMS, Effort, FOR_A_WARNING};
+use super::effort::{COST_OF_TERMS, COST_OF_TIMELOCKS, Effort, FOR_A_WARNING};
 
 /// Within the user's limits, and within `effort` too.
 pub fn answer(
@@ -37,7 +37,7 @@ pub fn answer(
 /// `spent`.
 pub fn timelock(model: &Model, prover: &Prover, limits: &Limits, spent: Effort) -> Answer {
     let effort = Effort {
-        states: FOR_A_WARNING.states + spent.states,
+        states: FOR_A_WARNING.states + spent.states / COST_OF_TIMELOCKS,
         work: FOR_A_WARNING.work + spent.work,
     };
     answer(model, &never_timelock(), prover, limits, effort)

@@ -11,8 +11,9 @@ pub const ENDLESS_SILENCE: &str = "the right side can take silent steps without 
 
 pub fn by_monitor(theory: &Theory, claim: &LinearClaim) -> Vec<ProofStep> {
     let form = ProofStep {
-        summary: "the right side in linear form, with each `tau` joined to the action after it"
-            .to_owned(),
+        summary:
+            "the right side in linear form, with each silent step joined to the action after it"
+                .to_owned(),
         ..forms::linear_forms(theory, claim)
     };
     let summary =
