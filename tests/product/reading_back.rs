@@ -6,7 +6,12 @@ use crate::run::{files, read, tmcrl};
 use crate::shipped;
 
 fn parse(text: &str) -> Specification {
-    Specification::parse("printed", text, &[]).unwrap_or_else(|error| panic!("{error}\nin\n{text}"))
+    parse_as("printed", text)
+}
+
+/// The files that it includes are found from `name`.
+fn parse_as(name: &str, text: &str) -> Specification {
+    Specification::parse(name, text, &[]).unwrap_or_else(|error| panic!("{error}\nin\n{text}"))
 }
 
 #[test]
@@ -15,8 +20,9 @@ fn a_printed_specification_prints_the_same_again() {
         .map(|folder| files(format!("tests/cases/{folder}"), "tmcrl"));
     let shipped = shipped::all().into_iter().map(|spec| spec.path.into());
     for path in cases.into_iter().flatten().chain(shipped) {
-        let printed = parse(&read(&path)).to_string();
-        assert_eq!(parse(&printed).to_string(), printed, "{}", path.display());
+        let name = path.display().to_string();
+        let printed = parse_as(&name, &read(&path)).to_string();
+        assert_eq!(parse_as(&name, &printed).to_string(), printed, "{name}");
     }
 }
 

@@ -7,7 +7,7 @@ pub struct Shipped {
     /// From the project's root.
     pub path: String,
     pub has_init: bool,
-    /// The names of its `equal` and `invariant` claims.
+    /// The names of its `equal`, `invariant` and `refines` claims.
     pub claims: Vec<String>,
 }
 
@@ -53,7 +53,9 @@ fn describe(path: &Path) -> Option<Shipped> {
         text.lines()
             .filter_map(move |line| line.strip_prefix(keyword))
     };
-    let claims = after("invariant ").chain(after("equal "));
+    let claims = ["invariant ", "equal ", "refines "]
+        .into_iter()
+        .flat_map(after);
     after("atomic ").next().is_none().then(|| Shipped {
         name: name.to_owned(),
         path: format!("specs/{name}.tmcrl"),
