@@ -34,6 +34,7 @@ mod pipeline;
 mod queries;
 mod rates;
 mod reading_back;
+mod refinement;
 mod released_api;
 mod run;
 mod runs;
