@@ -111,8 +111,8 @@ pub struct ConesAndFoci {
 /// The related states that are mapped to one state of the service.
 #[derive(Clone)]
 pub struct Cone {
-    /// It tells them from the other related states.
-    pub condition: Term,
+    /// It tells them from the other related states. `None` for those that are in no other cone.
+    pub condition: Option<Term>,
     /// The service's parameters. One that the relation leaves open stands for itself.
     pub image: Vec<Term>,
 }

@@ -121,9 +121,13 @@ pub fn json(name: &str, verdict: &Verdict) -> Value {
             if let Some(summand) = &witness.summand {
                 claim["summand"] = summand.as_str().into();
             }
-            if let Some(WitnessStep { time, action, .. }) = &witness.refused {
-                claim["difference"] =
-                    json!({ "side": "left", "ability": "act", "action": action, "time": time });
+            if let Some(difference) = &witness.difference {
+                claim["difference"] = json!({
+                    "side": difference.side,
+                    "ability": difference.ability,
+                    "action": difference.action,
+                    "time": difference.time,
+                });
             }
         }
         Verdict::Unknown(open) => {

@@ -80,11 +80,35 @@ fn cones(theory: &Theory, game: &Game, relation: &[&Related], service: usize) ->
         let others = sources.iter().filter(|(other, _)| *other != key);
         let others = Vec::from_iter(others.flat_map(|(_, cases)| cases).cloned());
         Cone {
-            condition: Term::any(separate(&theory.prover, cases, &others, &parameters)).and(&key.1),
+            condition: Some(
+                Term::any(separate(&theory.prover, cases, &others, &parameters)).and(&key.1),
+            ),
             image: key.0.clone(),
         }
     };
-    sources.iter().map(cone).collect()
+    let mut cones = Vec::from_iter(sources.iter().map(cone));
+
+    // The longest condition need not be written, unless its states have a second image.
+    let size = |position: &usize| cones[*position].condition.as_ref().map(Term::size);
+    if let Some(longest) = (0..cones.len())
+        .max_by_key(size)
+        .filter(|_| cones.len() > 1)
+    {
+        let ((_, proviso), cases) = sources
+            .get_index(longest)
+            .expect("each cone has its sources");
+        let mut last = cones.remove(longest);
+        let others = Term::any(cones.iter().filter_map(|cone| cone.condition.clone()));
+        if proviso.is_true()
+            && theory
+                .prover
+                .refutes(&others.and(&Term::any(cases.clone())))
+        {
+            last.condition = None;
+        }
+        cones.push(last);
+    }
+    cones
 }
 
 /// The values that `condition` gives to the `parameters`, and the rest of it. A parameter without one

@@ -46,7 +46,7 @@ fn kind_of(claim: &syntax::ClaimKind) -> &'static str {
         syntax::ClaimKind::Equal {
             modulo: Equivalence::Strong,
             ..
-        } => "an `equal` claim",
+        } => "a strong `equal` claim",
         syntax::ClaimKind::Equal { .. } => "an equality modulo branching",
         syntax::ClaimKind::Refines { .. } => "a `refines` claim",
         syntax::ClaimKind::Lemma { .. } => "a `lemma`",

@@ -93,10 +93,12 @@ fn state_mapping(quoter: &mut Quoter<'_>, claim: &LinearClaim, proof: &ConesAndF
         for (parameter, value) in service.parameters.iter_mut().zip(&cone.image) {
             parameter.initial = value.clone();
         }
-        let mut row = prose![quoter.start(&service)];
-        if !cone.condition.is_true() {
-            row = prose![row, " where ", quoter.term(&cone.condition)];
-        }
+        let image = quoter.start(&service);
+        let row = match &cone.condition {
+            None => prose![image, " otherwise"],
+            Some(condition) if condition.is_true() => prose![image],
+            Some(condition) => prose![image, " where ", quoter.term(condition)],
+        };
         rows.push(Row::new("", row));
     }
     let summary = format!(

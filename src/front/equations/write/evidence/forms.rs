@@ -49,8 +49,8 @@ pub fn linear_forms(theory: &Theory, claim: &LinearClaim) -> ProofStep {
 
         // The parameters keep the names that they have in the relation.
         let mut of_equation = Quoter::new(theory, &claim.generated);
-        for earlier in &claim.sides[..side] {
-            of_equation.name_all(&earlier.header.vars());
+        for named in &claim.sides[..=side] {
+            of_equation.name_all(&named.header.vars());
         }
         let equation = NumberedEquation::new(of_equation.equation(process), PREFIXES[side]);
         step.details.push(Block::Equation(equation));

@@ -17,8 +17,18 @@ pub struct Witness {
     pub reason: String,
     /// For an invariant, the summand that breaks it.
     pub summand: Option<String>,
-    /// For a refinement, the action that only the left side has after the trace.
-    pub refused: Option<WitnessStep>,
+    /// For a claim about two sides.
+    pub difference: Option<Difference>,
+}
+
+/// What only one side can do after the trace.
+#[derive(Clone, Debug)]
+pub struct Difference {
+    pub side: &'static str,
+    /// `act`, `idle` or `terminate`.
+    pub ability: &'static str,
+    pub action: Option<String>,
+    pub time: String,
 }
 
 #[derive(Clone, Debug)]
@@ -39,18 +49,13 @@ pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
             .iter()
             .map(|(name, value)| (name.clone(), quoter.text(value))),
     );
-    let mut written = |step: &TimedAction| WitnessStep {
+    let written = |step: &TimedAction| WitnessStep {
         time: quoter.text(&step.time),
         approximate_time: step.time.approximation(),
         action: label_text(&mut quoter, &step.label),
         only: step.only.map(|side| SIDES[side]),
     };
-    let trace = Vec::from_iter(found.trace.iter().map(&mut written));
-    let refused = match &found.failure {
-        Failure::Refused(refusal) => Some(written(&refusal.action)),
-        _ => None,
-    };
-
+    let trace = Vec::from_iter(found.trace.iter().map(written));
     let summand = found.last_summand.as_ref().map(|summand| {
         print::process(&quoter.summand(summand, Some(&found.claim.sides[0].header)))
     });
@@ -63,8 +68,35 @@ pub fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
         trace,
         reason,
         summand,
-        refused,
+        difference: difference(&mut quoter, &found.failure),
     }
+}
+
+fn difference(quoter: &mut Quoter<'_>, failure: &Failure) -> Option<Difference> {
+    let (side, time, ability) = match failure {
+        Failure::Unmatched {
+            side,
+            time,
+            ability,
+            ..
+        } => (*side, time, ability.clone()),
+        Failure::Refused(refusal) => (
+            0,
+            &refusal.action.time,
+            Ability::Act(refusal.action.label.clone()),
+        ),
+        Failure::FalseFact | Failure::Violation(_) => return None,
+    };
+    Some(Difference {
+        side: SIDES[side],
+        ability: match ability {
+            Ability::Idle => "idle",
+            Ability::Terminate => "terminate",
+            Ability::Act(_) | Ability::ActAndTerminate(_) | Ability::ActAndContinue(_) => "act",
+        },
+        action: ability.label().map(|label| label_text(quoter, label)),
+        time: quoter.text(time),
+    })
 }
 
 fn failure(quoter: &mut Quoter<'_>, failure: &Failure, has_trace: bool) -> String {
