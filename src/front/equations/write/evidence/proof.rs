@@ -164,9 +164,8 @@ fn by_relation(
     let summary = "between the parameters of the two sides, where the claim starts";
     steps.push(ProofStep::new("relation", summary, relation));
     if kind == Relation::Simulation {
-        steps[0].summary += ", the right with each `tau` joined to the action after it";
-        let summary =
-            "the right side has each visible action of the left, and stays as it is at a `tau`";
+        steps[0].summary += ", the right with each silent step joined to the action after it";
+        let summary = "the right side has each visible action of the left, and stays as it is at a silent step";
         steps.push(with_matches("simulation", summary));
         return steps;
     }
