@@ -39,7 +39,8 @@ pub fn actions_of_events<'a>(
         if plain == TAU && !other.contains(VISIBLE_TAU) {
             return has_silent_steps.then_some(plain);
         }
-        match by_events.get(&events)?.as_slice() {
+        let joined = || by_events.get(&BTreeSet::from([as_one(&events)]));
+        match by_events.get(&events).or_else(joined)?.as_slice() {
             [only] => Some((*only).to_owned()),
             _ => other.spelling(&plain).map(str::to_owned),
         }
@@ -58,7 +59,7 @@ pub fn declared_action(
     event_name: EventName,
 ) -> Option<String> {
     let events = events(parts, signatures.contains(&(AUXILIARY, 0)))?;
-    let event = events.first().filter(|_| events.len() == 1)?;
+    let event = &as_one(&events);
     if event == TAU || signatures.contains(&(event, 0)) {
         return Some(event.clone());
     }
@@ -81,7 +82,13 @@ pub fn declared_action(
     Some(candidates.max()?.1)
 }
 
-/// Each once, and without those that only watch, unless the other side `has_auxiliary` as an action.
+/// As a conversion names the step in which these events happen together.
+fn as_one(events: &BTreeSet<String>) -> String {
+    Vec::from_iter(events.iter().map(String::as_str)).join("_")
+}
+
+/// Each once. Beside another event, `tau` is left out, and so is that of the processes that only
+/// watch, unless the other side `has_auxiliary` as an action.
 fn events(parts: &[&str], has_auxiliary: bool) -> Option<BTreeSet<String>> {
     let mut events = BTreeSet::new();
     for part in parts {
@@ -90,6 +97,9 @@ fn events(parts: &[&str], has_auxiliary: bool) -> Option<BTreeSet<String>> {
     let is_auxiliary = |event: &String| event.trim_end_matches('_') == AUXILIARY;
     if !has_auxiliary && !events.iter().all(is_auxiliary) {
         events.retain(|event| !is_auxiliary(event));
+    }
+    if events.len() > 1 {
+        events.remove(TAU);
     }
     Some(events)
 }

@@ -2,21 +2,27 @@
 //! steps of a proof.
 
 use std::collections::BTreeSet;
+use std::slice::from_ref;
 
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::counted;
 use tmcrl_base::{Equivalence, TableIndex, Verdict};
 use tmcrl_engine::lts::Side;
-use tmcrl_engine::reach::product::{Comparison, Event, Experiment, Listing, Matching, Relation};
+use tmcrl_engine::reach::product::{
+    Comparison, Described, Event, Experiment, Listing, Matching, Relation,
+};
 use tmcrl_engine::reach::{Constraint, Figures};
 use tmcrl_front::equations::write::ProofStep;
 use tmcrl_front::equations::write::document::{Prose, Row};
+use tmcrl_model::RealId;
 
 use super::{Compared, Difference, Step, adjective, counts, side_name};
 use crate::clocks::named_disjunction;
 
-/// The rows of a list that is not explained.
-const BRIEF_ROWS: usize = 8;
+/// The items of a list that is not explained.
+const BRIEF_ITEMS: usize = 8;
+/// If an item is longer, each of its parts gets a row.
+const MAX_LINE: usize = 96;
 
 impl Compared {
     pub fn of_product(found: &Comparison, sizes: [Figures; 2]) -> Self {
@@ -80,14 +86,9 @@ fn difference(experiment: &Experiment) -> Difference {
         time: Some(event.time.clone()),
         action: event.action.clone(),
         only: event.only,
-        choice: event.only.map(|side| {
-            let role = if side == event.chooser {
-                ""
-            } else {
-                ", in answer"
-            };
-            (event.chooser, format!("{} alone{role}", side_name(side)))
-        }),
+        choice: event
+            .only
+            .map(|side| (event.chooser, format!("{} only", side_name(side)))),
     };
     let last_time = experiment
         .events
@@ -214,30 +215,58 @@ impl Writer<'_> {
         steps
     }
 
-    fn when(&self, condition: &Constraint) -> String {
-        if condition.iter().any(Vec::is_empty) {
-            return String::new();
-        }
-        format!(
-            " when {}",
-            named_disjunction(&|clock| &self.clocks[clock.index()], condition)
-        )
+    fn condition(&self, condition: &Constraint) -> Option<String> {
+        let name = |clock: RealId| self.clocks[clock.index()].as_str();
+        (!condition.iter().any(Vec::is_empty)).then(|| named_disjunction(&name, condition))
     }
 
-    fn rows<T>(&self, listing: &Listing<T>, text: impl Fn(&T) -> String) -> Vec<Row> {
-        let most = if self.is_explained || listing.count == BRIEF_ROWS + 1 {
+    /// Each item is `states` with a condition.
+    fn rows<States>(
+        &self,
+        listing: &Listing<Described<States>>,
+        states: impl Fn(&States) -> &[String],
+    ) -> Vec<Row> {
+        let most = if self.is_explained || listing.count == BRIEF_ITEMS + 1 {
             usize::MAX
         } else {
-            BRIEF_ROWS
+            BRIEF_ITEMS
         };
-        let mut rows = Vec::from_iter(
-            listing
-                .first
-                .iter()
-                .take(most)
-                .map(|item| row("", text(item))),
-        );
-        let rest = listing.count - rows.len();
+        let parts = |item: &Described<States>| {
+            let states = ["", "with"]
+                .into_iter()
+                .zip(states(&item.states))
+                .map(|(word, state)| (word, format!("({state})")));
+            Vec::from_iter(
+                states.chain(
+                    self.condition(&item.condition)
+                        .map(|condition| ("when", condition)),
+                ),
+            )
+        };
+        let items = Vec::from_iter(listing.first.iter().take(most).map(parts));
+        let on_one_line = |parts: &Vec<(&str, String)>| {
+            let words = parts.iter().flat_map(|(word, text)| [*word, text]).skip(1);
+            Vec::from_iter(words).join(" ")
+        };
+        let lines = Vec::from_iter(items.iter().map(on_one_line));
+        let mut rows = if lines.iter().all(|line| line.chars().count() <= MAX_LINE) {
+            Vec::from_iter(lines.into_iter().map(|line| row("", line)))
+        } else {
+            let numbered = (1..).zip(items).flat_map(|(number, parts): (usize, _)| {
+                let label = move |word: &str| {
+                    if word.is_empty() {
+                        format!("({number})")
+                    } else {
+                        word.to_owned()
+                    }
+                };
+                parts
+                    .into_iter()
+                    .map(move |(word, text)| row(&label(word), text))
+            });
+            numbered.collect()
+        };
+        let rest = listing.count - listing.first.len().min(most);
         if rest > 0 {
             let advice = if self.is_explained {
                 ""
@@ -250,17 +279,12 @@ impl Writer<'_> {
     }
 
     fn mapping(&self) -> Vec<Row> {
-        self.rows(&self.matching.pairs, |pair| {
-            let [left, right] = &pair.states;
-            format!("({left}) with ({right}){}", self.when(&pair.condition))
-        })
+        self.rows(&self.matching.pairs, |states| states)
     }
 
     fn focus_points(&self, side: Side) -> Option<ProofStep> {
         let listing = self.matching.focus_points[side as usize].as_ref()?;
-        let rows = self.rows(listing, |point| {
-            format!("({}){}", point.states, self.when(&point.condition))
-        });
+        let rows = self.rows(listing, from_ref);
         let summary = format!(
             "the {} side can be without an inert tau in {}",
             side_name(side),

@@ -14,7 +14,7 @@ use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::Compared;
 use tmcrl_report::query::{Asked, Finding};
 
-use super::compare::{ByStates, Patience, branching_claim};
+use super::compare::{ByStates, Patience, branching_claim, is_closed_branching_claim};
 use super::error::diagnostics_of;
 use super::limits::{Call, Unanswered};
 use super::obligation::lemma_obligations;
@@ -151,6 +151,9 @@ impl Checker<'_> {
             return known.clone();
         }
         let claim = &self.subject.spec.claims[position];
+        if !is_closed_branching_claim(claim) {
+            return None;
+        }
         let search = |patience| branching_claim(self.subject, claim, patience, self.limits);
         // Lemmas are named to spare a search.
         let first = if claim.lemmas.is_empty() {

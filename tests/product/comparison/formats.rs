@@ -25,6 +25,7 @@ fn a_system_equals_what_is_converted_from_it() {
     let folder = tempfile::tempdir().unwrap();
     for (source, target) in [
         ("specs/krc.net", "pnml"),
+        ("specs/lift.tck", "tmcrl"),
         ("specs/krc.net", "tck"),
         ("specs/krc.net", "tmcrl"),
         ("specs/fischer.tmcrl", "tck"),

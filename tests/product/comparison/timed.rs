@@ -194,6 +194,18 @@ fn a_timed_side_with_endless_data_is_left_to_a_proof() {
 }
 
 #[test]
+fn a_negative_argument_stops_time_in_a_side_without_time() {
+    let counting = "act a proc P(n: Nat) = a . P(n - 1) init P(1)";
+    let found = [
+        "a . a . delta@0",
+        "a . delta@0",
+        "sum(t: Time, a@t) . a . delta",
+    ]
+    .map(|other| verdict(counting, &term(other), ""));
+    assert_eq!(found, ["holds", "fails", "fails"]);
+}
+
+#[test]
 fn a_fault_of_the_data_is_no_verdict() {
     let faulty = "act a: Int proc P(n: Int) = a(1 div n)@1 . P(n - 1) init P(1)";
     for modulo in ["strong", "branching", "refinement"] {

@@ -14,11 +14,16 @@ pub enum ByStates {
     Decided(Box<Compared>),
     /// A side has more states than the patience allowed.
     TooMany,
-    /// It is of another kind, has variables, or has a side that a search cannot follow. If that is a
-    /// fault of the input, a proof will meet it too.
+    /// A search cannot follow a side. If that is a fault of the input, a proof will meet it too.
     Unsuited,
 }
 
+/// Whether it is of the kind that [`branching_claim`] may decide.
+pub fn is_closed_branching_claim(claim: &Claim) -> bool {
+    matches!(&claim.kind, ClaimKind::Equal { formals, modulo, .. } if formals.is_empty() && *modulo != Equivalence::Strong)
+}
+
+/// The claim must have no variables.
 pub fn branching_claim(
     subject: &Subject,
     claim: &Claim,
@@ -26,17 +31,15 @@ pub fn branching_claim(
     limits: &Limits,
 ) -> ByStates {
     let ClaimKind::Equal {
-        formals,
         modulo,
         equations,
         when,
+        ..
     } = &claim.kind
     else {
         return ByStates::Unsuited;
     };
-    if *modulo == Equivalence::Strong || !formals.is_empty() {
-        return ByStates::Unsuited;
-    }
+
     let spec = &subject.spec;
     let Ok(theory) = Theory::focused(spec, Focus::claim(spec, claim), &limits.budget) else {
         return ByStates::Unsuited;

@@ -21,7 +21,7 @@ use tmcrl_report::query::Finding;
 use tmcrl_report::search::{Search, exhaustion_reason};
 use tmcrl_syntax::Dialect;
 
-pub(super) use self::claims::{ByStates, branching_claim};
+pub(super) use self::claims::{ByStates, branching_claim, is_closed_branching_claim};
 use self::finite::states_before_proof;
 pub(super) use self::finite::{Patience, by_states};
 use self::spaces::Side;
@@ -178,7 +178,7 @@ impl Comparison<'_> {
         let variant = self.options.variant.for_front();
         let mut sides = Vec::new();
         for operand in self.operands {
-            match Side::new(operand, &variant, budget) {
+            match Side::new(operand, &variant, &[], budget) {
                 Ok(side) => sides.push(side),
                 Err(errors) => {
                     if let Some(evidence) = self.try_proof() {
@@ -201,7 +201,7 @@ impl Comparison<'_> {
         );
         variant.losses.check_either(&models).map_err(Error::plain)?;
         if models.iter().any(|model| model.timing == Timing::Timed) {
-            return self.compare_timed(&sides);
+            return self.compare_timed(sides);
         }
 
         let cap = models

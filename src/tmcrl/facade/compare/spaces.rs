@@ -11,6 +11,7 @@ use tmcrl_engine::reach;
 use tmcrl_engine::reach::product::Relation;
 use tmcrl_front::automata;
 use tmcrl_front::subject::{Formalism, Losses, System, Variant};
+use tmcrl_model::Observed;
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::{Compared, adjustment_remark};
 use tmcrl_report::search::exhaustion_reason;
@@ -30,6 +31,7 @@ impl Side {
     pub fn new(
         operand: Operand<'_>,
         variant: &Variant,
+        observed: &[Observed],
         budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let spec = match operand {
@@ -40,7 +42,9 @@ impl Side {
             losses: Losses::None,
             ..variant.clone()
         };
-        let mut system = spec.subject.system(&lossless, budget)?;
+        let mut system =
+            spec.subject
+                .observed(&spec.subject.theory(budget)?, observed, &lossless)?;
         variant.losses.apply(&mut system.model);
         Ok(Self::System(Box::new(system)))
     }

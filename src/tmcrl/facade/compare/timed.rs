@@ -2,20 +2,47 @@
 
 use std::sync::Arc;
 
+use tmcrl_engine::lts::align::Origin;
 use tmcrl_engine::reach::product::{Automaton, Relation};
 use tmcrl_engine::reach::{Stop, Unsupported};
+use tmcrl_model::Timing;
 use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::Compared;
 use tmcrl_report::search::reason;
+use tmcrl_synth::questions::timelock;
 
 use super::finite::{Obstacle, Patience, automaton, on_zones};
 use super::spaces::Side;
 use super::{Comparison, Operand};
+use crate::facade::limits::Unanswered;
 use crate::facade::refinement::timelock_warning;
 use crate::facade::{Error, Losses};
 
 impl Comparison<'_> {
-    pub(super) fn compare_timed(&mut self, sides: &[Side; 2]) -> Result<Evidence, Error> {
+    pub(super) fn compare_timed(&mut self, mut sides: [Side; 2]) -> Result<Evidence, Error> {
+        for (side, operand) in sides.iter_mut().zip(self.operands) {
+            // A negative argument stops time, which equations without time show only if asked for.
+            if operand.origin() == Origin::Equations
+                && side
+                    .system()
+                    .is_some_and(|system| system.model.timing == Timing::Untimed)
+            {
+                let variant = self.options.variant.for_front();
+                let with_timelocks =
+                    Side::new(operand, &variant, &[timelock()], &self.limits.budget);
+                match with_timelocks.map_err(|errors| Unanswered::of(errors, &self.limits.budget)) {
+                    Ok(timed) => *side = timed,
+                    Err(Ok(unanswered)) => {
+                        return Ok(Evidence::unknown(operand.locate(&unanswered.reason)));
+                    }
+                    Err(Err(errors)) => return Err(operand.error(errors)),
+                }
+            }
+        }
+        self.on_zones_or_by_proof(&sides)
+    }
+
+    fn on_zones_or_by_proof(&mut self, sides: &[Side; 2]) -> Result<Evidence, Error> {
         let mut obstacle = match self.compare_on_zones(sides, Patience::Brief) {
             Ok(evidence) if evidence.is_decided() => return Ok(evidence),
             Ok(open) => {

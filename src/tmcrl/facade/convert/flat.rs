@@ -147,7 +147,6 @@ fn jump(step: &Step, target: usize) -> Jump {
 }
 
 /// A state that has terminated becomes a deadlock.
-
 pub fn of_lts(lts: &Lts) -> Result<Automaton, Vec<Diagnostic>> {
     require_few_edges(lts.transitions().count())?;
     let mut locations = Table::from_iter(lts.states().map(|state| Location {
