@@ -99,7 +99,7 @@ fn witness_text(
         for step in trace {
             let side = step
                 .only
-                .map(|side| format!("  {side} only"))
+                .map(|side| format!("  {side} alone"))
                 .unwrap_or_default();
             text += &format!("  {:>width$}  {}{side}\n", step.time, step.action);
         }

@@ -40,9 +40,9 @@ pub fn reset_dead_parameters(theory: &Theory, process: &mut LinearProcess) {
 
 /// Its initial value if it can be, so that a cycle comes back to the start.
 fn constant_for(theory: &Theory, parameter: &Parameter) -> Option<Term> {
-    let sort = parameter.var.sort();
+    let is_constant = |term: &Term| term.variables().iter().all(|var| theory.is_global(var));
+    let any_value = || theory.any_value(parameter.var.sort());
     Some(parameter.initial.clone())
-        .filter(|initial| !initial.has_variables())
-        .or_else(|| sort.default_value())
-        .or_else(|| theory.rewriter().samples(sort).into_iter().next())
+        .filter(is_constant)
+        .or_else(|| Some(any_value()).filter(|value| value.calls_of_maps().is_empty()))
 }
