@@ -20,6 +20,7 @@ pub const STRONG_LAWS: &[Change] = &[
 pub const BRANCHING_LAWS: &[Change] = &[inert_tau, inert_tau, optional_tau, tau_cycle];
 /// They lose no timed trace.
 pub const WIDENINGS: &[Change] = &[drop_bound, add_edge];
+pub const NARROWINGS: &[Change] = &[drop_edge, swap_action, shift_bound, time_deadlock];
 pub const SLIPS: &[Change] = &[
     shift_bound,
     toggle_strictness,

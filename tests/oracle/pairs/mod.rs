@@ -9,7 +9,9 @@ mod machine;
 use tmcrl_dice::Dice;
 
 pub use self::automaton::SILENT_EVENT;
-use self::changes::{BRANCHING_LAWS, Change, SLIPS, STRONG_LAWS, WIDENINGS, hand_over, some_bound};
+use self::changes::{
+    BRANCHING_LAWS, Change, NARROWINGS, SLIPS, STRONG_LAWS, WIDENINGS, hand_over, some_bound,
+};
 pub use self::equations::Times;
 use self::machine::{Action, Edge, Location, TAU};
 pub use self::machine::{Features, Machine};
@@ -192,6 +194,15 @@ impl Pair {
             if self.origin == Origin::Widening {
                 self.origin = Origin::Slip;
             }
+        }
+        self
+    }
+
+    /// Most slips lose no trace, so this plants more of those that do.
+    pub fn narrowed(mut self, dice: &mut Dice) -> Self {
+        if dice.rarely(3) {
+            dice.pick(NARROWINGS)(&mut self.sides[1][0], dice);
+            self.origin = Origin::Slip;
         }
         self
     }

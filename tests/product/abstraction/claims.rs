@@ -227,10 +227,16 @@ fn compare(
     generate: fn(&mut Dice) -> Pair,
 ) -> Tally {
     let mut tally = Tally::default();
-    let case = |dice: &mut Dice| Case {
-        pair: generate(dice).shuffled(dice),
-        question,
-        open,
+    let case = |dice: &mut Dice| {
+        let mut pair = generate(dice).shuffled(dice);
+        if question == Question::Refines {
+            pair = pair.narrowed(dice);
+        }
+        Case {
+            pair,
+            question,
+            open,
+        }
     };
     for_shrinking_cases(cases, case, |case| {
         let finding = decide(&case.to_string());

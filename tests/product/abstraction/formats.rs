@@ -1,5 +1,6 @@
 //! `compare` in all three modes, between any two formats.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use tmcrl::{CompareOptions, Equivalence, Format, Operand, Specification, StateSpace};
@@ -13,7 +14,9 @@ use tmcrl_oracle::timed::{Observed, Processes};
 use tmcrl_oracle::{load, nets};
 
 use super::conversions::{NET_HORIZON, bounded_net};
+use super::edits::edited;
 use super::judge::{BRANCHING, Finding, Question, STRONG, Tally};
+use crate::conversion::generate::{self, System};
 
 const MODES: [(Equivalence, Question); 3] = [
     (Equivalence::Strong, STRONG),
@@ -76,8 +79,12 @@ impl Case {
     fn judge(&self) -> Result<Option<bool>, String> {
         let mut finding = self.compared().map_err(|error| error.to_string())?;
         for (label, _) in &mut finding.events {
-            if let Some((_, event)) = label.split_once('@') {
-                *label = event.to_owned();
+            let events = label
+                .split('|')
+                .filter_map(|part| Some(part.split_once('@')?.1));
+            let events = Vec::from_iter(BTreeSet::from_iter(events));
+            if !events.is_empty() {
+                *label = events.join("_");
             }
         }
         let shows_termination = self.files.iter().all(|file| file.extension == "tmcrl");
@@ -190,6 +197,45 @@ fn of_nets(dice: &mut Dice) -> Case {
     }
 }
 
+/// A system with integers, synchronisations and so on, and an edited copy, of which one may be converted.
+/// The oracle runs both as equations, which the product's search of DEVS models and automata does not use.
+fn of_edited(dice: &mut Dice, generate: fn(&mut Dice) -> System) -> Case {
+    let System { file, text, .. } = generate(dice);
+    // The oracle takes whole times, and a DEVS model without faults.
+    let text = text.replace("1/2", "1").replace("k - 1", "0");
+    let edited = edited(&text, dice);
+    let format = Format::of(file).unwrap();
+    let side = |text: String, is_converted: bool| {
+        let equations = Specification::parse(file, &text, &[])
+            .unwrap()
+            .convert(Format::Tmcrl)
+            .unwrap();
+        File {
+            meaning: Meaning::Equations(load(&equations, &[])),
+            extension: if is_converted {
+                "tmcrl"
+            } else {
+                format.extension()
+            },
+            text: if is_converted { equations } else { text },
+        }
+    };
+    // Between two automata the processes in a label count too, and the equations do not have those.
+    let mut files = [
+        side(text, false),
+        side(edited, format == Format::Tck || dice.rarely(2)),
+    ];
+    if dice.rarely(2) {
+        files.reverse();
+    }
+    Case {
+        files,
+        hidden: dice.pick(&[&[][..], &["c"]]),
+        horizon: 7,
+        mode: dice.pick(&MODES),
+    }
+}
+
 fn compare(cases: u64, generate: impl Fn(&mut Dice) -> Case) -> Tally {
     let mut tally = Tally::default();
     for_shrinking_cases(cases, generate, |case| {
@@ -265,4 +311,23 @@ fn a_state_space_with_a_timed_automaton_that_ignores_its_clock() {
         case
     };
     compare(60, case).require(15);
+}
+
+#[test]
+fn equations_with_integers_and_merges() {
+    compare(40, |dice| of_edited(dice, generate::equations)).require(25);
+}
+
+#[test]
+fn devs_models() {
+    compare(40, |dice| of_edited(dice, generate::devs)).require(25);
+}
+
+#[test]
+fn networks_of_automata_with_their_equations() {
+    let case = |dice: &mut Dice| Case {
+        hidden: &[],
+        ..of_edited(dice, generate::automata)
+    };
+    compare(40, case).require(25);
 }
