@@ -104,6 +104,12 @@ impl Pair {
         Self::derived(dice, vec![left])
     }
 
+    /// Of two sequential processes that are rooted timed branching bisimilar.
+    pub fn by_laws(dice: &mut Dice, features: Features) -> Self {
+        let left = vec![Machine::random(dice, features)];
+        Self::derived_as(Origin::BranchingLaws, dice, left)
+    }
+
     /// The left side is a merge of two that talk to each other, and the right a changed one.
     pub fn of_merges(dice: &mut Dice, features: Features) -> Self {
         let alphabets: [&[Action]; 2] = [
@@ -165,6 +171,11 @@ impl Pair {
             Slip,
             Slip,
         ]);
+        Self::derived_as(origin, dice, left)
+    }
+
+    fn derived_as(origin: Origin, dice: &mut Dice, left: Vec<Machine>) -> Self {
+        use Origin::*;
         let mut right = left.clone();
         let mut apply = |changes: &[Change], least: usize| {
             for _ in 0..least + dice.below(2) {

@@ -287,6 +287,11 @@ fn branching_for_every_unit_of_time() {
 }
 
 #[test]
+fn branching_of_merges_for_every_unit_of_time() {
+    compare(20, EQUAL, Open::Scale, parallel).require(30);
+}
+
+#[test]
 fn branching_for_every_start() {
     compare(40, EQUAL, Open::Shift, with_one_clock).require(30);
 }

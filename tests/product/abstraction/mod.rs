@@ -7,6 +7,7 @@ mod conversions;
 mod edits;
 mod formats;
 mod judge;
+mod lemmas;
 mod oracle;
 mod queues;
 mod regions;
