@@ -48,3 +48,8 @@ pub const MAX_PAIRS_BEFORE_STRONG: usize = 10_000;
 /// The locations in all the subsets that make the right side of a refinement deterministic. There
 /// can be exponentially many, and this many take about a second.
 pub const MAX_SUBSET_MEMBERS: usize = 5_000_000;
+
+/// The zones of a product that may have no end, unless the user has set a number: this many for each
+/// location of a side, and some for a start. Each new zone is compared with those of its state.
+pub const DRIFTING_ZONES_PER_LOCATION: u64 = 50;
+pub const SPARE_DRIFTING_ZONES: u64 = 10_000;

@@ -206,6 +206,12 @@ fn a_negative_argument_stops_time_in_a_side_without_time() {
 }
 
 #[test]
+fn a_product_whose_clocks_drift_apart_is_left_to_a_proof() {
+    let found = line("check tests/cases/comparison/products/drifting.tmcrl --json");
+    assert!(!on_zones(&found.expect_code(1).json()["claims"][0]));
+}
+
+#[test]
 fn a_fault_of_the_data_is_no_verdict() {
     let faulty = "act a: Int proc P(n: Int) = a(1 div n)@1 . P(n - 1) init P(1)";
     for modulo in ["strong", "branching", "refinement"] {

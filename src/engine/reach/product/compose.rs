@@ -12,6 +12,7 @@ use tmcrl_term::logic::{Prover, Sort};
 use super::automaton::{Automaton, Edge, EdgeIndex, Location};
 use crate::lts::{LabelId, Side};
 use crate::reach::arena::{Arena, Transition};
+use crate::reach::effort::{DRIFTING_ZONES_PER_LOCATION, SPARE_DRIFTING_ZONES};
 use crate::reach::engine::Engine;
 use crate::reach::{Abort, Constraint, Limits, Precision, SearchMonitor, Stop, Unsupported};
 
@@ -100,9 +101,23 @@ impl<'a> Product<'a> {
         if !engine.suits_zones() {
             return Err(Unsupported::LargeBound.into());
         }
+        let cap = self.cap().filter(|_| limits.budget.states.is_none());
+        let capped = cap.map(|states| limits.with_states(states));
+        let limits = capped.as_ref().unwrap_or(limits);
         engine.with_zones(&mut SearchMonitor::new(limits, prover), |space, monitor| {
             work(&Arena::new(space, None, &|_| false, monitor)?, monitor)
         })
+    }
+
+    /// The zones after which its search is given up, if that may have no end. A clock that is set
+    /// from a clock may have to be kept exact, and can then drift ever further from the other side's.
+    fn cap(&self) -> Option<u64> {
+        let edges = self.sides.iter().flat_map(|side| side.edges.values());
+        let mut updates = edges.flat_map(|edge| &edge.updates);
+        let may_drift =
+            updates.any(|(_, update)| matches!(update, Update::Shift { from: Some(_), .. }));
+        let locations: usize = self.sides.iter().map(|side| side.locations.len()).sum();
+        may_drift.then_some(SPARE_DRIFTING_ZONES + DRIFTING_ZONES_PER_LOCATION * locations as u64)
     }
 
     pub fn clocks(&self, side: Side) -> Clocks {

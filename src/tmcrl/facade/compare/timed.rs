@@ -54,13 +54,16 @@ impl Comparison<'_> {
             }
             Err(obstacle) => obstacle,
         };
-        if obstacle.side.is_some() && !obstacle.stop.ends_run() {
-            let is_unsuited = matches!(
-                obstacle.stop,
-                Stop::Unsupported(
-                    Unsupported::BeyondZones | Unsupported::OpenAction(_) | Unsupported::LargeBound
-                )
-            );
+        if !obstacle.stop.ends_run() {
+            let is_unsuited = obstacle.side.is_some()
+                && matches!(
+                    obstacle.stop,
+                    Stop::Unsupported(
+                        Unsupported::BeyondZones
+                            | Unsupported::OpenAction(_)
+                            | Unsupported::LargeBound
+                    )
+                );
             let proof = self.prove();
             if is_unsuited || proof.as_ref().is_ok_and(Evidence::is_decided) {
                 return proof;
