@@ -22,7 +22,7 @@ pub struct LinearClaim {
     pub parameters: Vec<Var>,
     /// The variables of the claim.
     pub open: Vec<Var>,
-    /// The rules of the maps that take a sort of one side to a sort of the other.
+    /// The rules of the maps that a proof has declared, as from a sort of one side to a sort of the other.
     pub conversions: Vec<(Term, Term)>,
     /// A condition on the parameters that has one of these holds for all its values.
     pub universals: Vec<Var>,

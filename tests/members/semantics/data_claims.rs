@@ -211,3 +211,32 @@ fn using_and_modulo_come_in_either_order() {
         assert_eq!(claims(&text)[1]["verdict"], "holds", "{text}");
     }
 }
+
+#[test]
+fn lists_without_a_map_that_joins_them_get_one() {
+    let text = "sort D, List
+func nil: -> List
+     cons: D # List -> List
+map head: List -> D
+    tail: List -> List
+    snoc: List # D -> List
+var d, e: D
+    l: List
+rew head(cons(d, l)) = d
+    tail(cons(d, l)) = l
+    snoc(nil, e) = cons(e, nil)
+    snoc(cons(d, l), e) = cons(d, snoc(l, e))
+act get, put, s, r, c: D
+comm s | r = c
+proc Queue(q: List) = sum(x: D, get(x) . Queue(snoc(q, x))) + put(head(q)) . Queue(tail(q)) <| q != nil |> delta
+equal chain modulo branching:
+  hide({c}, encap({s, r}, rename({put -> s}, Queue(nil)) || rename({get -> r}, Queue(nil)))) = Queue(nil)";
+    let claim = claims(text).remove(0);
+    assert_eq!(claim["verdict"], "holds");
+    assert!(
+        claim["derivation"]
+            .to_string()
+            .contains("append(nil, l) = l"),
+        "{claim:#}"
+    );
+}

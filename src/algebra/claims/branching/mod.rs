@@ -4,6 +4,7 @@
 //! removes the pairs that break the matching criteria. What is left is the state `mapping`, and if the
 //! start is not left, an `experiment` shows why. Data types need a relation of guesses instead.
 
+mod concatenation;
 mod conjectures;
 mod effort;
 mod evidence;
@@ -90,14 +91,17 @@ pub fn decide(
     let definitions = theory.definitions();
     let mut attempts = Attempts::new(solver, &definitions, &postponing);
     // Polyhedra say nothing of what maps compute, and more of numbers than guesses do.
-    let has_maps = postponing.has_calls();
-    let verdict = if has_maps {
+    let verdict = if postponing.has_calls() {
         decision.with_maps(&mut attempts)
     } else {
         decision.without_maps(&mut attempts)
     };
     Ok(verdict.unwrap_or_else(|| {
-        let of_guesses = has_maps.then(|| attempts.obligation()).flatten();
+        // Exact sets say nothing of what a constructor holds.
+        let mut parameters = postponing.system.parameters.iter();
+        let has_structures = parameters.any(|var| theory.rewriter().has_constructors(var.sort()));
+        let prefers_guesses = has_structures || decision.obligation.is_none();
+        let of_guesses = prefers_guesses.then(|| attempts.obligation()).flatten();
         let reason = of_guesses
             .or(decision.obligation)
             .map(|open| Reason::Obligation(open.into()));
@@ -129,8 +133,9 @@ impl Decision<'_> {
 
     fn by_conjectures(&self, attempts: &mut Attempts<'_>) -> Option<Verdict> {
         let theory = self.solver.theory;
+        let game = &self.product.game;
+        attempts.add_definitions(concatenation::declare_missing(theory, game));
         for skipped in 0..MAX_CONJECTURES {
-            let game = &self.product.game;
             let conjecture = || conjectures::state_mappings(theory, game, &self.examples, skipped);
             let mappings = theory.rewriter().briefly(conjecture);
             if mappings.is_empty() {

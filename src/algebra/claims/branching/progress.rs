@@ -89,14 +89,11 @@ fn decreasing(steps: &[impl SilentStep], cycle: &[usize], measure: &Term) -> Opt
     (!descents.is_empty()).then_some(descents)
 }
 
-/// The parameters to which a `tau` gives something other than a constant.
+/// The parameters that a `tau` assigns.
 pub fn changed_silently(process: &LinearProcess) -> IndexSet<&Var> {
     let silent = process.actions().filter(|summand| is_silent(summand));
     let updates = silent.flat_map(|summand| summand.next.updates());
-    updates
-        .filter(|(_, value)| value.has_variables())
-        .map(|(var, _)| var)
-        .collect()
+    updates.map(|(var, _)| var).collect()
 }
 
 /// Numbers that the `tau`s of a process may count down: the parameters that they change, and the

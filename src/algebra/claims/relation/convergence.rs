@@ -15,7 +15,7 @@ use super::successors::Successor;
 use crate::claims::branching::progress::{self, SilentStep};
 use crate::claims::game::AttackId;
 
-/// For each recursive sort that has needed it, the map that counts the constructors of that sort in
+/// For each recursive sort that has needed it, the map that counts the recursive constructors in
 /// a value, with its rules.
 #[derive(Default)]
 pub struct Sizes(RefCell<IndexMap<Sort, Size>>);
@@ -192,7 +192,10 @@ impl Size {
             let fields = Vec::from_iter(constructor.arguments.iter().map(any));
             let pattern = Term::unevaluated(constructor, fields.iter().map(Var::term).collect());
             let parts = fields.iter().filter(|field| field.sort() == sort);
-            let sum = parts.fold(Term::number(1), |sum, part| sum.plus(&size_of(part.term())));
+            let is_recursive = constructor.arguments.contains(sort);
+            let sum = parts.fold(Term::number(i64::from(is_recursive)), |sum, part| {
+                sum.plus(&size_of(part.term()))
+            });
             (size_of(pattern), sum)
         };
         let rules = Vec::from_iter(constructors.iter().map(rule));

@@ -82,6 +82,11 @@ impl<'a> Attempts<'a> {
             .or_else(|| self.within_invariants())
     }
 
+    /// The rules of maps that later guesses may have, and the specification lacks.
+    pub fn add_definitions(&mut self, rules: Vec<(Term, Term)>) {
+        self.claim.conversions.extend(rules);
+    }
+
     /// With these as the only guesses about data.
     pub fn prove_with(&mut self, guesses: &IndexSet<Term>) -> Option<Vec<Proof>> {
         let without_data = self.plain.iter().filter(|guess| !guess.has_data());

@@ -4,6 +4,7 @@
 
 use indexmap::IndexSet;
 use tmcrl_process::Theory;
+use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use crate::claims::game::{Game, GameKind};
@@ -89,8 +90,18 @@ fn in_terms_of(theory: &Theory, game: &Game, state: &State, holders: &[Var]) -> 
             .filter(is_stated)
             .map(|part| held.apply(part)),
     );
-    for (parameter, value) in state.values.iter().filter(|(_, value)| is_stated(value)) {
-        facts.push(rewriter.equals(&parameter.term(), &held.apply(value)));
+    // A side may keep the variables as they are, and compute what the equation says only as it acts.
+    let labels = game
+        .sides
+        .iter()
+        .flat_map(|side| side.actions())
+        .filter_map(Summand::label);
+    let shown = labels.flat_map(|label| label.arguments.iter().cloned());
+    for term in game.system.parameters.iter().map(Var::term).chain(shown) {
+        let value = state.values.apply(&term);
+        if is_stated(&&value) {
+            facts.push(rewriter.equals(&term, &held.apply(&value)));
+        }
     }
     let is_known = |var: &Var| theory.is_global(var) || game.system.parameters.contains(var);
     facts.retain(|fact| fact.has_variables() && fact.variables().iter().all(is_known));

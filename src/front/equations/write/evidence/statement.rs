@@ -41,8 +41,8 @@ pub fn statement(sections: &[Section], name: &str) -> Vec<Block> {
             let rows = equations.iter().map(equation).collect();
             let manner = match modulo {
                 Equivalence::Strong => "",
-                Equivalence::RootedBranching => " modulo rooted timed branching bisimilarity",
-                Equivalence::Branching => " modulo timed branching bisimilarity",
+                Equivalence::RootedBranching => " the two sides are rooted branching bisimilar:",
+                Equivalence::Branching => " the two sides are branching bisimilar:",
             };
             (
                 quantified(formals, when.as_ref()).then(manner),
