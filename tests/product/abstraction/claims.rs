@@ -152,9 +152,9 @@ pub fn checked(text: &str) -> Finding {
 /// As the symbolic prover decides the only claim, also where `check` would search zones.
 fn proved(text: &str) -> Finding {
     let prove = || {
-        let decided = tmcrl_algebra::prove(&load(text, &[]), 0, &Budget::default())
-            .ok()
-            .expect("the claim is valid");
+        let Ok(decided) = tmcrl_algebra::prove(&load(text, &[]), 0, &Budget::default()) else {
+            panic!("the claim is refused")
+        };
         let verdict = write::verdict(&decided.theory, &decided.verdict).unwrap();
         let plain = |verdict| {
             Finding::new(
