@@ -45,6 +45,17 @@ fn two_queues_in_a_row_are_one_for_any_data() {
 }
 
 #[test]
+fn a_long_counterexample_is_found_for_any_data() {
+    let bounded = "proc Bounded(l: List, k: Nat) = sum(x: D, get(x) . Bounded(snoc(l, x), k + 1)) <| k < 8 |> delta
+                                                + put(head(l)) . Bounded(tail(l), k - 1) <| k > 0 |> delta";
+    assert_verdict(
+        &format!("sort D, List{QUEUES}\n{bounded}"),
+        "fails",
+        &[": Queue(nil) <= Bounded(nil, 0)"],
+    );
+}
+
+#[test]
 fn counters_without_end_are_related_by_a_simulation() {
     let declarations = "proc Count(k: Nat) = n(k) . Count(k + 1)
                              Pairs(k: Nat) = n(2 * k) . n(2 * k + 1) . Pairs(k + 1)

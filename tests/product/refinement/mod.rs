@@ -78,6 +78,23 @@ fn the_right_side_makes_its_silent_choices_late() {
 }
 
 #[test]
+fn many_windows_for_one_action_are_not_multiplied_out() {
+    let windows = (0..30).map(|k| format!("sum(t: Time, a@t . Slots(t) <| x + {} <= t <= x + {} |> delta@0) + b@(x + {k}) . Slots(x + {k})", 2 * k, 2 * k + 1));
+    let declarations = format!(
+        "proc Slots(x: Time) = {}
+              Late(x: Time, y: Time) = sum(t: Time, a@t . Late(t, y) <| x + 40 <= t <= x + y |> delta@0)
+              Each(x: Time) = sum(t: Time, b@t . Each(t) <| x + 7 <= t <= x + 8 |> delta@0)",
+        Vec::from_iter(windows).join(" + ")
+    );
+    assert_verdict(&declarations, "holds", &[": Late(0, 41) + b@7 <= Slots(0)"]);
+    assert_verdict(
+        &declarations,
+        "fails",
+        &[": Late(0, 41.5) <= Slots(0)", ": Each(0) <= Slots(0)"],
+    );
+}
+
+#[test]
 fn a_silent_step_of_the_right_side_comes_after_its_last_action() {
     let right = "a . sum(t: Time, tau@t . b@(t + 1))";
     assert_verdict("", "holds", &[&format!(": a@5 . b@6 <= {right}")]);
@@ -134,6 +151,21 @@ fn silent_steps_without_end_are_followed_as_far_as_a_trace_needs() {
     );
     assert_verdict(ticking, "fails", &[": a@100.5 <= Tick(0)"]);
     assert_verdict(ticking, "unknown", &["(x: Time): a@(x + 100) <= Tick(x)"]);
+}
+
+#[test]
+fn a_trace_that_ends_before_the_runs_that_were_cut_refutes() {
+    let declarations = "param p: Time  assume p > 0
+        proc Poll(x: Time) = tau@(x + p) . Poll(x + p) + sum(t: Time, a@t . b@(x + p) . Poll(x + p) <| t <= x + p |> delta@0)
+             Reply = sum(t: Time, a@t . sum(u: Time, b@u . Reply <| u <= t + p |> delta@0))
+             Half(x: Time, y: Time) = tau@(x + y) . Half(x + y, y / 2)";
+    assert_verdict(
+        declarations,
+        "holds",
+        &[": Poll(0) <= Reply", ": b@(3/2) <= Half(0, 1) || b"],
+    );
+    assert_verdict(declarations, "fails", &[": Reply <= Poll(0)"]);
+    assert_verdict(declarations, "unknown", &[": b@2 <= Half(0, 1) || b"]);
 }
 
 #[test]

@@ -57,6 +57,29 @@ fn values_at_which_only_the_simulation_fails_are_undecided() {
 }
 
 #[test]
+fn values_beyond_the_silent_runs_that_were_followed_are_undecided() {
+    let text = "proc Tick(t: Time) = tau@(t + 1) . Tick(t + 1) + a@(t + 1)
+                refines whole: a@p <= Tick(0)";
+    let found = solved(text, "").expect_code(3).json();
+    let verdict_at = |field: &str, value: &str| {
+        let claim = format!(
+            "param p: Real = {value}\nlemma inside: {}",
+            found[field].as_str().unwrap()
+        );
+        piped(&["check", "-"], claim).code == 0
+    };
+    for (field, value) in [
+        ("region", "3"),
+        ("fails", "0"),
+        ("fails", "3.5"),
+        ("undecided", "100"),
+        ("undecided", "100.5"),
+    ] {
+        assert!(verdict_at(field, value), "{value} in {field} of {found}");
+    }
+}
+
+#[test]
 fn a_value_that_makes_the_right_side_divide_by_zero_is_left_out() {
     assert_eq!(
         exact(solved("refines idle: a <= a + b . r(1 / p)", "")),

@@ -43,6 +43,9 @@ pub const SHORT_RUNS_WITH_DATA: Extent = Extent {
 /// The prover's work for the runs of `tau`s, and again for the sets of states. It is about a second.
 pub const MAX_WORK: u64 = 3_000_000;
 
+/// To substitute into this many symbols costs about as much as one unit of that work.
+pub const SYMBOLS_PER_WORK: u64 = 4;
+
 /// The summands that the right side may get by being taken one control state, or one set of them,
 /// at a time. Each meets every summand of the left that has its action.
 pub const MAX_SUMMANDS: usize = 1_000;
@@ -54,8 +57,21 @@ pub const MAX_WIDTH: usize = 6;
 /// where a clock is read. It has no more such summands for one action than these.
 pub const MAX_REFUSALS: usize = 256;
 
+/// A guard with no more bounds on times than these has few cases, however they are multiplied out.
+pub const FEW_BOUNDS: usize = 6;
+
+/// Any other is split into up to this many convex pieces, each a summand.
+pub const MAX_PIECES: usize = 256;
+
 /// A failure names up to this many actions that the right side could do instead.
 pub const MAX_OFFERS: usize = 6;
 
 /// For a run to a timelock that the engine cannot search for, which only adds a warning.
 pub const MAX_TIMELOCK_WORK: u64 = 500_000;
+
+/// The values that stand for a data type in a search for a counterexample. Two tell a datum that is
+/// lost or out of order, and each more multiplies the states.
+pub const SAMPLES: usize = 2;
+
+/// A summand has no more variables than these that take those values. The others take one.
+pub const MAX_SAMPLED_VARIABLES: usize = 4;

@@ -64,7 +64,7 @@ impl Right<'_> {
             Some(&action.time),
             ALONG_A_TRACE,
         );
-        if !silent.is_complete {
+        if !silent.is_complete() {
             return None;
         }
         let mut next = Vec::new();
@@ -112,7 +112,7 @@ impl Right<'_> {
             offers: None,
         };
         let silent = closure(prover, &self.process, states, None, FROM_A_CONTROL_STATE);
-        if !silent.is_complete {
+        if !silent.is_complete() {
             return refusal;
         }
         let runs = self.with_visible_step(&silent.runs);

@@ -14,9 +14,9 @@ use super::monitor::{self, Aim};
 use super::silent::visible_steps;
 use super::subsets::determinised;
 use super::visible::{Visible, without_silent_steps};
-use super::{Refines, experiment};
-use crate::claims::definedness;
+use super::{Refines, experiment, samples};
 use crate::claims::equality::with_replacements;
+use crate::claims::{declare_elements, definedness};
 use crate::error::Error;
 use crate::lineariser::{Lineariser, Sharing};
 use crate::lower::{Faults, Lowering};
@@ -102,19 +102,30 @@ impl<'a> Inclusion<'a> {
         {
             return Ok(None);
         }
-        if aim == Aim::Refutation && !self.forms.right()?.visible.is_complete {
-            return Ok(None);
+        if aim == Aim::Sample {
+            if !samples::has_sums_over_data(&self.forms.left) {
+                return Ok(None);
+            }
+            declare_elements(theory);
         }
         let mut is_exact = true;
         let translation = self.translation(|forms| {
             let right = forms.right()?;
             let mut monitor = monitor::of(theory, &right.visible, &forms.names(), aim)?;
-            is_exact &= monitor.is_exact && right.visible.is_complete;
+            is_exact &= monitor.is_exact;
             monitor.process.header.name = "Monitor".to_owned();
             let is_timed = forms.left.is_timed() || right.visible.process.is_timed();
             let features = forms.lineariser.terms.features;
             let mut process =
                 merge::monitored(theory, features, forms.left.clone(), monitor.process)?;
+            if aim == Aim::Sample {
+                // The monitor's sums are first solved for the data of the left side.
+                process = forms
+                    .lineariser
+                    .normaliser
+                    .body(process, |summand| Some(summand.clone()))?;
+                samples::restrict(theory, &mut process);
+            }
             let error = process.header.parameters.last().map(|flag| flag.var.term());
             process.header.observed.extend(error);
             Ok((process, timing(is_timed)))
@@ -128,7 +139,7 @@ impl<'a> Inclusion<'a> {
 
     /// Whether the monitor misses traces of the right side, whose runs of `tau`s have no end.
     pub fn has_endless_silence(&mut self) -> Result<bool, Error> {
-        Ok(!self.forms.right()?.visible.is_complete)
+        Ok(!self.forms.right()?.visible.is_complete())
     }
 
     /// Makes the monitor follow several states of the right side at once. False if it cannot, or does

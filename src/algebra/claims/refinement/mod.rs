@@ -10,6 +10,7 @@ mod effort;
 mod experiment;
 mod inclusion;
 mod monitor;
+mod samples;
 mod silent;
 mod simulation;
 mod subsets;

@@ -4,15 +4,17 @@
 use std::collections::BTreeSet;
 
 use tmcrl_base::Exhaustion;
+use tmcrl_base::number::Signs;
 use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Parameter, Summand};
 use tmcrl_process::{MultiAction, Theory};
-use tmcrl_term::logic::{Prover, Sort, Term, Var};
+use tmcrl_term::logic::polyhedron::minimise;
+use tmcrl_term::logic::{Node, Prover, Sort, Term, Var};
 
-use super::effort::MAX_REFUSALS;
+use super::effort::{FEW_BOUNDS, MAX_PIECES, MAX_REFUSALS};
 use super::visible::Visible;
 
-/// What a search with the monitor is to show. The two differ only where the right side has several
-/// ways to take an action, or its sums are beyond the prover.
+/// What a search with the monitor is to show. The first two differ only where the right side has
+/// several ways to take an action, `tau`s without end, or sums that are beyond the prover.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
     /// It never hinders the left side. So if no run has an error, every trace is one of the right.
@@ -20,6 +22,9 @@ pub enum Aim {
     /// It joins in only where the right side has one way to go on. So a run with an error has a
     /// trace that the right side lacks.
     Refutation,
+    /// As for a proof, but a sum over a data type has only a few values. So a search can try them,
+    /// and one without an error shows nothing.
+    Sample,
 }
 
 pub struct Monitor {
@@ -29,7 +34,7 @@ pub struct Monitor {
     pub is_exact: bool,
 }
 
-/// For a left side that has the actions with these `names`. To refute, `right` must be complete.
+/// For a left side that has the actions with these `names`.
 pub fn of(
     theory: &Theory,
     right: &Visible,
@@ -40,7 +45,7 @@ pub fn of(
     let mut header = right.process.header.clone();
     let error = header.generate("error", Term::truth(false), Sort::Bool, theory.variables());
     let mut summands = vec![Summand::of(Head::Deadlock)];
-    let mut is_exact = aim == Aim::Refutation;
+    let mut is_exact = aim == Aim::Refutation && right.is_complete();
     for name in names {
         let steps = right
             .process
@@ -53,8 +58,10 @@ pub fn of(
         for &step in &namesakes.steps {
             prover.budget().poll()?;
             let is_ambiguous = match aim {
-                Aim::Proof => Term::truth(false),
-                Aim::Refutation => namesakes.ambiguity(step),
+                Aim::Proof | Aim::Sample => Term::truth(false),
+                Aim::Refutation => namesakes
+                    .ambiguity(step)
+                    .or(&may_be_missed(prover, right, step)),
             };
             is_exact &= is_ambiguous.is_false();
             summands.push(step.clone().guarded(&is_ambiguous.not()));
@@ -66,20 +73,41 @@ pub fn of(
             cases.push(prover.exists(&step.vars, &is_matched).unwrap_or_else(|_| {
                 is_exact = false;
                 match aim {
-                    Aim::Proof => Term::truth(false),
+                    Aim::Proof | Aim::Sample => Term::truth(false),
                     Aim::Refutation => prover.project(&step.vars, &is_matched),
                 }
             }));
+        }
+        if aim == Aim::Refutation {
+            cases.push(may_be_missed(prover, right, &refusal));
         }
         refusal.condition = Term::any(cases).not();
         refusal.next = Next::again([(error.clone(), Term::truth(true))]);
         summands.extend(by_control_state(prover, refusal, &header.parameters));
     }
+    let summands = summands
+        .into_iter()
+        .flat_map(|summand| in_convex_pieces(prover, summand))
+        .collect();
     prover.budget().poll()?;
     Ok(Monitor {
         process: LinearProcess { header, summands },
         is_exact,
     })
+}
+
+/// A condition that holds wherever the right side may come to `action` by a run that it was not given.
+fn may_be_missed(prover: &Prover, right: &Visible, action: &Summand) -> Term {
+    let ends_before = |run: &Summand| {
+        let run = run.fresh(prover);
+        let is_earlier = run
+            .time
+            .iter()
+            .zip(&action.time)
+            .map(|(end, time)| end.at_most(time));
+        prover.project(&run.vars, &run.condition.and(&Term::all(is_earlier)))
+    };
+    Term::any(right.unexplored.iter().map(ends_before))
 }
 
 /// The action of this name, with any data and at any time.
@@ -173,4 +201,52 @@ fn by_control_state(prover: &Prover, refusal: Summand, parameters: &[Parameter])
     }
     cases.retain(|case| !prover.refutes(&case.condition));
     cases.iter().map(|case| case.fresh(prover)).collect()
+}
+
+/// A search multiplies out the disjunctions of a guard on clocks, and to miss k windows of time is a
+/// conjunction of k of them. Only k + 1 of those cases are possible.
+fn in_convex_pieces(prover: &Prover, summand: Summand) -> Vec<Summand> {
+    let is_dense = |literal: &Term| literal.variables().iter().any(|var| var.sort().is_dense());
+    let bounds = summand
+        .condition
+        .literals()
+        .into_iter()
+        .filter(|literal| is_dense(literal));
+    if bounds.count() <= FEW_BOUNDS {
+        return vec![summand];
+    }
+
+    let mut pieces = prover
+        .cubes(&summand.condition, MAX_PIECES)
+        .unwrap_or_else(|| vec![summand.condition.clone()]);
+    let mut convex = Vec::new();
+    while let Some(piece) = pieces.pop() {
+        let disequality = piece.conjuncts().iter().find_map(|part| match part.node() {
+            Node::Compare(sum, Signs::UNEQUAL) if is_dense(part) => Some((part, sum)),
+            _ => None,
+        });
+        match disequality.filter(|_| convex.len() + pieces.len() < MAX_PIECES) {
+            None => convex.push(piece),
+            Some((part, sum)) => {
+                let rest = Term::all(
+                    piece
+                        .conjuncts()
+                        .iter()
+                        .filter(|other| *other != part)
+                        .cloned(),
+                );
+                let halves = [Signs::GREATER, Signs::LESS]
+                    .map(|signs| rest.and(&Term::compare(sum.clone(), signs)));
+                pieces.extend(halves.into_iter().filter(|half| !prover.refutes(half)));
+            }
+        }
+    }
+    let with = |piece: Term| {
+        Summand {
+            condition: minimise(prover, &piece),
+            ..summand.clone()
+        }
+        .fresh(prover)
+    };
+    convex.into_iter().map(with).collect()
 }

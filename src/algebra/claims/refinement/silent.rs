@@ -1,17 +1,30 @@
 //! The states that `tau`s lead to. A *run* is a summand that stands for several steps in a row, and
 //! has the time of the last.
 
+use rustc_hash::FxHashMap;
 use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
-use super::effort::{Extent, MAX_WORK};
+use super::effort::{Extent, MAX_WORK, SYMBOLS_PER_WORK};
 use crate::merge::{eliminate_by_equation, unbind};
 
-/// Runs of `tau`s, the shortest first.
 pub struct Closure {
+    /// Runs of `tau`s, the shortest first.
     pub runs: Vec<Summand>,
-    /// Whether these lead to every state that any run leads to, and no later.
-    pub is_complete: bool,
+    /// How many of them have been followed by each further `tau`.
+    expanded: usize,
+}
+
+impl Closure {
+    /// Whether the runs lead to every state that any run leads to, and no later.
+    pub fn is_complete(&self) -> bool {
+        self.unexplored().is_empty()
+    }
+
+    /// Whatever the runs miss comes after one of these.
+    pub fn unexplored(&self) -> &[Summand] {
+        &self.runs[self.expanded..]
+    }
 }
 
 pub fn is_silent(summand: &Summand) -> bool {
@@ -41,33 +54,28 @@ pub fn closure(
 ) -> Closure {
     let silent = Vec::from_iter(process.actions().filter(|summand| is_silent(summand)));
     let mut reached = Reached::new(prover, process.header.vars());
-    let is_complete = prover.until(prover.work() + MAX_WORK, || {
+    let mut expanded = 0;
+    prover.until(prover.work() + MAX_WORK, || {
         starts.into_iter().for_each(|start| reached.add(start));
-        let mut expanded = 0;
         for _ in 0..extent.length {
             let shorter = reached.runs.len();
-            for position in expanded..shorter {
-                if reached.runs.len() > extent.runs || prover.is_overdue() {
-                    return false;
+            while expanded < shorter {
+                let is_runaway = reached.runs[expanded].terms().any(Term::is_runaway);
+                if is_runaway || reached.runs.len() > extent.runs || prover.is_overdue() {
+                    return;
                 }
                 for step in &silent {
-                    let longer = then(prover, &reached.runs[position], step);
-                    if let Some(longer) = longer {
+                    if let Some(longer) = then(prover, &reached.runs[expanded], step) {
                         reached.add(by(longer, horizon));
                     }
                 }
-            }
-            expanded = shorter;
-            let mut terms = reached.runs[expanded..].iter().flat_map(Summand::terms);
-            if terms.any(Term::is_runaway) {
-                return false;
+                expanded += 1;
             }
         }
-        expanded == reached.runs.len()
     });
     Closure {
         runs: reached.runs,
-        is_complete,
+        expanded,
     }
 }
 
@@ -138,6 +146,8 @@ struct Reached<'a> {
     runs: Vec<Summand>,
     /// The targets of each run whose variables could be eliminated.
     images: Vec<Term>,
+    /// For the runs that have only values, the time at which each state is first reached.
+    earliest: FxHashMap<Vec<Term>, Term>,
 }
 
 impl<'a> Reached<'a> {
@@ -150,6 +160,7 @@ impl<'a> Reached<'a> {
             targets,
             runs: Vec::new(),
             images: Vec::new(),
+            earliest: FxHashMap::default(),
         }
     }
 
@@ -160,12 +171,30 @@ impl<'a> Reached<'a> {
         let mut ends = Vec::from_iter(self.parameters.iter().map(|var| state.apply(&var.term())));
         ends.push(run.time.clone().unwrap_or_else(Term::zero));
         let at_ends = rewriter.binding(&self.targets, &ends);
-        prover.charge(self.images.len() as u64);
+        prover.charge(
+            self.images
+                .iter()
+                .map(|image| u64::from(image.size()))
+                .sum::<u64>()
+                / SYMBOLS_PER_WORK,
+        );
         if prover.entails(&run.condition, &Term::any(at_ends.apply_all(&self.images))) {
             return;
         }
-        let targets = Vec::from_iter(self.targets.iter().map(Var::term));
         let count = self.parameters.len();
+        if run.condition.is_true() && !ends.iter().any(Term::has_variables) {
+            let time = ends.remove(count);
+            if !self
+                .earliest
+                .get(&ends)
+                .is_some_and(|known| known.at_most(&time).is_true())
+            {
+                self.earliest.insert(ends, time);
+                self.runs.push(run);
+            }
+            return;
+        }
+        let targets = Vec::from_iter(self.targets.iter().map(Var::term));
         let arrives = Term::all([
             run.condition.clone(),
             rewriter.all_equal(&targets[..count], &ends[..count]),

@@ -80,11 +80,11 @@ fn play(
         }
         Verdict::Fails(lost) => match refutation(theory, right, &lost) {
             Some(witness) => Verdict::Fails(witness),
-            None if defender.is_complete => Verdict::Unknown(Reason::Unsimulated(lost).into()),
+            None if defender.is_complete() => Verdict::Unknown(Reason::Unsimulated(lost).into()),
             None => Verdict::Unknown(Reason::EndlessSilence.into()),
         },
         // With data types, what stays open is more often a lemma than a longer run.
-        Verdict::Unknown(_) if !defender.is_complete && !game.has_calls() => {
+        Verdict::Unknown(_) if !defender.is_complete() && !game.has_calls() => {
             Verdict::Unknown(Reason::EndlessSilence.into())
         }
         Verdict::Unknown(mut unproved) => {

@@ -50,9 +50,9 @@ struct Construction<'a> {
     transitions: Vec<Transition>,
 }
 
-/// `None` if that is too large.
+/// `None` if that is too large, or `visible` lacks traces.
 pub fn determinised(theory: &Theory, visible: &Visible) -> Option<Visible> {
-    let mut process = visible.process.clone();
+    let mut process = visible.is_complete().then(|| visible.process.clone())?;
     reset_dead_parameters(theory, &mut process);
     let control = Control::of(&process);
     let parameters = process.header.vars();
@@ -70,7 +70,7 @@ pub fn determinised(theory: &Theory, visible: &Visible) -> Option<Visible> {
     prover.until(prover.work() + MAX_WORK, || construction.explore())?;
     Some(Visible {
         process: construction.into_process(),
-        is_complete: visible.is_complete,
+        unexplored: Vec::new(),
     })
 }
 

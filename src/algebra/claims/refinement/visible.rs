@@ -22,8 +22,15 @@ use super::silent::{Closure, closure, empty_run, then, visible_steps};
 #[derive(Clone)]
 pub struct Visible {
     pub process: LinearProcess,
-    /// Otherwise it has only some of the other's traces.
-    pub is_complete: bool,
+    /// The runs of `tau`s that were not followed further. It lacks the other's traces that go on from
+    /// the end of one.
+    pub unexplored: Vec<Summand>,
+}
+
+impl Visible {
+    pub fn is_complete(&self) -> bool {
+        self.unexplored.is_empty()
+    }
 }
 
 struct Composer<'a> {
@@ -50,27 +57,33 @@ pub fn without_silent_steps(
 
     let anywhere = ControlState::new();
     let all = composer.runs(&anywhere, FROM_ANY_STATE);
-    let complete = if all.is_complete {
+    let complete = if all.is_complete() {
         Some(composer.with_visible_steps(&all.runs))
     } else {
         prover.until(prover.work() + MAX_WORK, || composer.by_control_states())
     };
-    let is_complete = complete.is_some();
+    let mut unexplored = Vec::new();
     let mut summands = complete.unwrap_or_else(|| {
-        let has_calls = process
-            .actions()
-            .flat_map(Summand::terms)
-            .any(|term| !term.calls().is_empty());
-        let extent = if has_calls {
+        let mut terms = process.actions().flat_map(Summand::terms);
+        let extent = if terms.any(|term| !term.calls().is_empty()) {
             SHORT_RUNS_WITH_DATA
         } else {
             SHORT_RUNS
         };
-        composer.with_visible_steps(&composer.runs(&anywhere, extent).runs)
+        let short = composer.runs(&anywhere, extent);
+        unexplored = short.unexplored().to_vec();
+        composer.with_visible_steps(&short.runs)
     });
+    if !composer.is_timed() {
+        unexplored.iter_mut().for_each(|run| run.time = None);
+    }
     prover.budget().poll()?;
 
-    if summands.iter().any(|summand| summand.mentions(&last)) {
+    if summands
+        .iter()
+        .chain(&unexplored)
+        .any(|summand| summand.mentions(&last))
+    {
         for summand in &mut summands {
             let time = summand.timed(prover.variables());
             summand.next.assign(&last, time);
@@ -80,11 +93,15 @@ pub fn without_silent_steps(
     }
     Ok(Visible {
         process: LinearProcess { header, summands },
-        is_complete,
+        unexplored,
     })
 }
 
 impl Composer<'_> {
+    fn is_timed(&self) -> bool {
+        self.process.actions().any(|summand| summand.time.is_some())
+    }
+
     fn runs(&self, from: &ControlState, extent: Extent) -> Closure {
         let start = empty_run(Next::again(from.clone()), self.last.term());
         closure(self.prover, self.process, vec![start], None, extent)
@@ -99,7 +116,7 @@ impl Composer<'_> {
         let mut expanded = 0;
         while let Some(state) = states.get_index(expanded).cloned() {
             let silent = self.runs(&state, FROM_A_CONTROL_STATE);
-            if !silent.is_complete || summands.len() > MAX_SUMMANDS {
+            if !silent.is_complete() || summands.len() > MAX_SUMMANDS {
                 return None;
             }
             let is_here = Term::all(
@@ -119,7 +136,7 @@ impl Composer<'_> {
     /// Each of the `runs` with each visible step that can follow it.
     fn with_visible_steps(&self, runs: &[Summand]) -> Vec<Summand> {
         let prover = self.prover;
-        let is_timed = self.process.actions().any(|summand| summand.time.is_some());
+        let is_timed = self.is_timed();
         let mut summands = Vec::new();
         for run in runs.iter().take_while(|_| prover.budget().poll().is_ok()) {
             for step in visible_steps(self.process) {

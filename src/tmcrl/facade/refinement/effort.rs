@@ -9,8 +9,8 @@ pub struct Effort {
 
 /// A search that is longer may never end, so a simulation is tried before it goes on.
 pub const BEFORE_SIMULATION: Effort = Effort {
-    states: 100_000,
-    work: 3_000_000,
+    states: 500_000,
+    work: 1_000_000,
 };
 
 /// Afterwards, if the data may grow without end and the user has set no limit. The work is that of a query.

@@ -149,6 +149,12 @@ impl<'a> Decision<'a> {
             self.obligations_of = simulated.theory.clone();
             return Ok(by_simulation);
         };
+        if matches!(first, Searched::Stopped(..))
+            && let Searched::Decided(evidence) =
+                self.with_monitor(Aim::Sample, Some(BEFORE_SIMULATION))?
+        {
+            return Ok(evidence);
+        }
         let last = match first {
             Searched::Stopped(monitored, answer) if was_cut_short(&answer) && !is_partial => {
                 let may_not_end =
