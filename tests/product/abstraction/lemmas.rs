@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use tmcrl::Verdict;
 use tmcrl_dice::{Dice, for_shrinking_cases};
 use tmcrl_oracle::load;
 use tmcrl_oracle::pairs::{ACTIONS, Features, Pair, Times};
@@ -95,4 +96,13 @@ fn a_lemma_proves_only_what_is_true() {
         Ok(())
     });
     tally.require(15);
+}
+
+#[test]
+fn time_counts_for_every_equation_of_a_claim_that_has_any() {
+    let mixed = "act a, b\nequal mixed modulo branching: a . tau = a, b@1 = b@1\n";
+    assert_eq!(checked(mixed).verdict, Verdict::Fails);
+    let using =
+        format!("{mixed}equal whole modulo branching using mixed: (a . tau) . b@2 = a . b@2");
+    assert_eq!(checked(&using).verdict, Verdict::Fails);
 }

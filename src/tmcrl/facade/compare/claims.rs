@@ -54,10 +54,16 @@ pub fn branching_claim(
         return ByStates::Unsuited;
     }
     let mut outcomes = Vec::new();
+    let mut first_timing = None;
     for sides in equations {
         let Ok(systems) = subject.sides(&theory, sides) else {
             return ByStates::Unsuited;
         };
+        // Time counts for all equations of a claim if it does for one, and only a proof can add it.
+        let timing = systems[0].model.timing;
+        if *first_timing.get_or_insert(timing) != timing {
+            return ByStates::Unsuited;
+        }
         match sides_by_states(
             systems.each_ref(),
             Relation::Bisimilarity(*modulo),
