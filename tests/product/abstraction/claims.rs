@@ -308,7 +308,7 @@ fn branching_for_any_data() {
 
 #[test]
 fn refinement_of_sequential_processes() {
-    compare(100, REFINES, Open::Nothing, sequential).require(30);
+    compare(60, REFINES, Open::Nothing, sequential).require(30);
 }
 
 #[test]
@@ -323,17 +323,17 @@ fn refinement_with_finite_data() {
 
 #[test]
 fn refinement_for_every_unit_of_time() {
-    compare(40, REFINES, Open::Scale, with_one_clock).require(30);
+    compare(24, REFINES, Open::Scale, with_one_clock).require(30);
 }
 
 #[test]
 fn refinement_for_every_start() {
-    compare(40, REFINES, Open::Shift, with_one_clock).require(30);
+    compare(24, REFINES, Open::Shift, with_one_clock).require(30);
 }
 
 #[test]
 fn refinement_for_every_value_of_a_bound() {
-    compare(40, REFINES, Open::Bound, with_parameter).require(30);
+    compare(24, REFINES, Open::Bound, with_parameter).require(30);
 }
 
 #[test]

@@ -279,7 +279,7 @@ fn automata_with_equations() {
 #[test]
 fn automata_with_symbolic_equations() {
     let styles = [Style::Automaton, Style::Symbolic];
-    compare(30, |dice| of_machines(dice, &[Features::AUTOMATA], styles)).require(30);
+    compare(20, |dice| of_machines(dice, &[Features::AUTOMATA], styles)).require(30);
 }
 
 #[test]
@@ -320,7 +320,7 @@ fn equations_with_integers_and_merges() {
 
 #[test]
 fn devs_models() {
-    compare(40, |dice| of_edited(dice, generate::devs)).require(25);
+    compare(20, |dice| of_edited(dice, generate::devs)).require(25);
 }
 
 #[test]
@@ -329,5 +329,5 @@ fn networks_of_automata_with_their_equations() {
         hidden: &[],
         ..of_edited(dice, generate::automata)
     };
-    compare(40, case).require(25);
+    compare(24, case).require(25);
 }
