@@ -32,7 +32,7 @@ mod tests;
 mod timed;
 mod warnings;
 
-pub use claims::{Aim, Decided, Inclusion, Monitored, Proofs, Refines, prove};
+pub use claims::{Aim, Decided, Inclusion, Monitored, Proofs, Refines, Sums, prove};
 pub use error::Error;
 pub use invariant::invariant_of;
 pub use linearise::{Refusal, linearise};

@@ -34,6 +34,8 @@ pub const MAX_POLYHEDRA_BEFORE_ENUMERATION: u64 = 100;
 /// The states of the search at one point, unless the user sets a limit.
 pub const MAX_STATES_PER_POINT: u64 = 1_000_000;
 
+/// The convex pieces of undecided values in which a refinement is tried by simulation. Each is a game.
+pub const MAX_SIMULATED_PIECES: usize = 4;
 /// The states and the prover's work for the timelocks of a refinement, which only add a warning.
 pub const MAX_TIMELOCK_STATES: u64 = 20_000;
 pub const MAX_TIMELOCK_WORK: u64 = 2_000_000;

@@ -40,7 +40,7 @@ use crate::error::Error;
 use equality::Equality;
 
 pub use invariance::holds_throughout;
-pub use refinement::{Aim, Inclusion, Monitored, Refines};
+pub use refinement::{Aim, Inclusion, Monitored, Refines, Sums};
 
 pub struct Decided {
     pub verdict: Verdict,

@@ -233,6 +233,9 @@ fn reason(reason: &Reason, spell: Spell<'_>) -> String {
         Reason::NoMonitor => {
             "a variable of the claim is of a data type, which a search cannot keep symbolic"
         }
+        Reason::Unsimulated => {
+            "no simulation was found for the values that samples of the data do not refute"
+        }
         Reason::ZeroDivisor => "a quotient by zero has no known value",
         Reason::Nonlinear => "the condition is beyond linear arithmetic, and may have no solution",
     };
@@ -242,6 +245,10 @@ fn reason(reason: &Reason, spell: Spell<'_>) -> String {
 fn remark(remark: Remark) -> String {
     match remark {
         Remark::ZeroDivisorsLeftOut => "values that make a divisor zero are left out".to_owned(),
+        Remark::Sampled => {
+            "the search had only samples of the data, and so found only values that fail".to_owned()
+        }
+        Remark::Simulated => "a simulation proved values that the search had left open".to_owned(),
         Remark::EachLoss => "this is for losses on any one port".to_owned(),
         Remark::Enumerated(points) => {
             format!(

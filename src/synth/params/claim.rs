@@ -8,7 +8,7 @@ use tmcrl_term::logic::{Prover, Term};
 
 use super::confirm::{self, Confirmation};
 use super::point::assuming;
-use super::problem::IntegerRange;
+use super::problem::{IntegerRange, Remark};
 use super::reason::Reason;
 use super::{ends, enumerate};
 use crate::effort::{MAX_POLYHEDRA_BEFORE_ENUMERATION, SPARED_SHARE};
@@ -26,6 +26,7 @@ pub struct ClaimRegion {
     pub confirmation: Confirmation,
     pub figures: Figures,
     pub method: Method,
+    pub remarks: Vec<Remark>,
 }
 
 impl ClaimRegion {
@@ -40,6 +41,7 @@ impl ClaimRegion {
             confirmation: Confirmation::default(),
             figures: Figures::default(),
             method: Method::Zones,
+            remarks: Vec::new(),
         }
     }
 }

@@ -108,7 +108,10 @@ pub fn synthesise(
             }
             None => refinements[position - problem.goals.len()].region(prover, &within, limits),
         };
-        if let Some(Reason::Stopped(stop)) = &region.reason {
+        // What no search can hold leaves a refinement undecided, as it does in `check`.
+        if let Some(Reason::Stopped(stop)) = &region.reason
+            && position < problem.goals.len()
+        {
             stop.or_input_error()?;
         }
         holds = holds.and(&region.holds);
@@ -124,6 +127,11 @@ pub fn synthesise(
         .filter_map(|refinement| timelock(&problem, refinement, &holds, limits))
         .collect();
     let mut remarks = problem.remarks;
+    for &remark in claims.iter().flat_map(|claim| &claim.remarks) {
+        if !remarks.contains(&remark) {
+            remarks.push(remark);
+        }
+    }
     let enumerated = claims.iter().map(|claim| claim.enumerated).sum();
     if enumerated > 0 {
         remarks.push(Remark::Enumerated(enumerated));

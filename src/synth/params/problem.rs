@@ -57,4 +57,8 @@ pub enum Remark {
     EachLoss,
     /// This many searches, each of one choice of values, decided what polyhedra had left open.
     Enumerated(usize),
+    /// A refinement was searched with a few values for its data.
+    Sampled,
+    /// It was proved without a search for some values.
+    Simulated,
 }

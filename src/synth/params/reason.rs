@@ -15,4 +15,6 @@ pub enum Reason {
     Nondeterministic,
     /// A refinement is about values that no search can hold.
     NoMonitor,
+    /// Samples of the data refute a refinement for no other values, and no simulation proves it there.
+    Unsimulated,
 }

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_engine::reach::{self, Limits};
+use tmcrl_engine::reach::{self, Limits, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_process::{Query, Theory};
 use tmcrl_term::logic::{Prover, Term, Var};
@@ -12,8 +12,11 @@ use tmcrl_term::logic::{Prover, Term, Var};
 use super::claim::{self, ClaimRegion};
 use super::divisors;
 use super::point::assuming;
+use super::problem::Remark;
 use super::reason::Reason;
-use crate::effort::{MAX_STATES_PER_POINT, MAX_TIMELOCK_STATES, MAX_TIMELOCK_WORK};
+use crate::effort::{
+    MAX_SIMULATED_PIECES, MAX_STATES_PER_POINT, MAX_TIMELOCK_STATES, MAX_TIMELOCK_WORK,
+};
 use crate::questions::{capped, has_unbounded_slots, never_timelock, without_atoms};
 
 /// Gives the claim at a position in the specification of a theory. That takes the algebra, which is
@@ -40,12 +43,16 @@ pub struct Refinement {
     /// Where `when` has no value.
     pub undefined: Term,
     pub monitors: Monitors,
+    /// With a few values for each sum over a data type. The claim fails where it has an error.
+    pub sampled: Option<Monitored>,
     /// The left side alone, unless it is untimed.
     pub timed_left: Option<Model>,
     /// The right side alone, if it may meet a fault.
     pub doubtful_right: Option<Model>,
     /// Tries to prove the claim without a search, for all values of the parameters.
     pub is_proved_for_all: Box<dyn Fn() -> bool>,
+    /// Tries a simulation for the values that meet a condition.
+    pub is_simulated_in: Box<dyn Fn(&Term) -> bool>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -85,19 +92,37 @@ impl Refinement {
         }
         region.holds = doubtful.map_or(Term::truth(false), |doubtful| within.and(&doubtful.not()));
         region.fails = fails.unwrap_or(Term::truth(false));
-        if prover.entails(within, &region.holds.or(&region.fails)) {
-            region.reason = None;
-        } else if prover.refutes(&region.fails) && (self.is_proved_for_all)() {
-            region.holds = within.clone();
+        let undecided = within.and(&region.holds.or(&region.fails).not());
+        let proved = self.proved_among(prover, &undecided, &region.fails);
+        if !proved.is_false() {
+            region.holds = region.holds.or(&proved);
+            region.remarks.push(Remark::Simulated);
+        }
+        if prover.entails(&undecided, &proved) {
             region.reason = None;
         } else if region.reason.is_none() {
-            region.reason = Some(if prover.refutes(&within.and(&self.undefined)) {
+            let is_defined = prover.refutes(&within.and(&self.undefined));
+            region.reason = Some(if is_defined {
                 Reason::Nondeterministic
             } else {
                 Reason::ZeroDivisor
             });
         }
         region
+    }
+
+    /// The `undecided` values for which the claim is proved without a search.
+    fn proved_among(&self, prover: &Prover, undecided: &Term, fails: &Term) -> Term {
+        if prover.refutes(undecided) {
+            return Term::truth(false);
+        }
+        if prover.refutes(fails) && (self.is_proved_for_all)() {
+            return undecided.clone();
+        }
+        let pieces = tidy(prover, undecided)
+            .into_iter()
+            .take(MAX_SIMULATED_PIECES);
+        Term::any(pieces.filter(|piece| (self.is_simulated_in)(piece)))
     }
 
     /// The region over the parameters and the variables.
@@ -142,6 +167,20 @@ impl Refinement {
                 region
             }
         };
+        if let (Some(goal), Some(Reason::Stopped(stop))) = (&self.sampled, &region.reason)
+            && stop.is_fault_of_data()
+        {
+            let sampled = search(&goal.0, &goal.1, &within);
+            // Its checks were of the values that samples do not refute, which are not yet proved.
+            region = ClaimRegion {
+                fails: sampled.fails,
+                figures: sampled.figures,
+                method: sampled.method,
+                shortcuts: sampled.shortcuts,
+                remarks: vec![Remark::Sampled],
+                ..ClaimRegion::unsearched(sampled.reason.or(Some(Reason::Unsimulated)))
+            };
+        }
         region.reason = fault.or(region.reason);
         region
     }

@@ -96,6 +96,28 @@ fn a_search_without_end_gives_way_to_a_proof_for_all_values() {
 }
 
 #[test]
+fn the_protocol_has_its_region_for_any_data() {
+    let text = crate::run::read("specs/par.tmcrl").replace("sort D = d1 | d2", "sort D");
+    let outcome = piped(
+        &words("synth params - --free timeout --claim buffer --json"),
+        text,
+    );
+    assert!(
+        warnings(&outcome)[0].contains("when 0 < timeout < 2,"),
+        "{outcome}"
+    );
+    assert_eq!(exact(outcome), "0 < timeout < 2 || timeout > 5");
+}
+
+#[test]
+fn samples_of_the_data_prove_no_value() {
+    let text = "sort D  act e: D
+        refines few: sum(x: D, y: D, z: D, e(x)@p . e(y) . e(z))
+          <= sum(x: D, y: D, t: Time, e(x)@t . e(y) . sum(z: D, e(z) <| x == y || z == x || z == y |> delta) <| t <= 3 |> delta@0)";
+    assert_eq!(solved(text, "").json()["region"], "false");
+}
+
+#[test]
 fn time_and_messages_are_dropped_for_queries_only() {
     let text = "init a@p\nrefines never: a@p <= b\nquery done: E<> after(a)";
     assert_eq!(exact(solved(text, "--untimed")), "p >= 0");

@@ -11,10 +11,11 @@ use tmcrl_process::{MultiAction, Scope, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::monitor::{self, Aim};
+use super::samples::{self, Sums};
 use super::silent::visible_steps;
 use super::subsets::determinised;
 use super::visible::{Visible, without_silent_steps};
-use super::{Refines, experiment, samples};
+use super::{Refines, experiment};
 use crate::claims::equality::with_replacements;
 use crate::claims::{declare_elements, definedness};
 use crate::error::Error;
@@ -92,8 +93,8 @@ impl<'a> Inclusion<'a> {
         })
     }
 
-    /// `None` if there is no monitor for this aim.
-    pub fn monitored(&mut self, aim: Aim) -> Result<Option<Monitored>, Error> {
+    /// `None` if there is no such monitor, or nothing to sample.
+    pub fn monitored(&mut self, aim: Aim, sums: Sums) -> Result<Option<Monitored>, Error> {
         let theory = self.claim.theory;
         let conventions = theory.spec.conventions;
         if conventions.has_multi_actions
@@ -102,7 +103,7 @@ impl<'a> Inclusion<'a> {
         {
             return Ok(None);
         }
-        if aim == Aim::Sample {
+        if sums == Sums::Sampled {
             if !samples::has_sums_over_data(&self.forms.left) {
                 return Ok(None);
             }
@@ -118,7 +119,7 @@ impl<'a> Inclusion<'a> {
             let features = forms.lineariser.terms.features;
             let mut process =
                 merge::monitored(theory, features, forms.left.clone(), monitor.process)?;
-            if aim == Aim::Sample {
+            if sums == Sums::Sampled {
                 // The monitor's sums are first solved for the data of the left side.
                 process = forms
                     .lineariser
@@ -150,12 +151,23 @@ impl<'a> Inclusion<'a> {
         Ok(is_new)
     }
 
-    /// The left side alone. `None` if it is untimed.
-    pub fn timed_left(&mut self) -> Result<Option<Model>, Error> {
+    /// The left side alone, with samples only where those keep its timelocks real. `None` if it is untimed.
+    pub fn timed_left(&mut self, sums: Sums) -> Result<Option<Model>, Error> {
         if !self.forms.left.is_timed() {
             return Ok(None);
         }
-        let translation = self.translation(|forms| Ok((forms.left.clone(), Timing::Timed)))?;
+        let theory = self.claim.theory;
+        let translation = self.translation(|forms| {
+            let mut left = forms.left.clone();
+            if sums == Sums::Sampled
+                && samples::has_sums_over_data(&left)
+                && samples::are_unconstrained(&left)
+            {
+                declare_elements(theory);
+                samples::restrict(theory, &mut left);
+            }
+            Ok((left, Timing::Timed))
+        })?;
         translation.model().map(Some)
     }
 

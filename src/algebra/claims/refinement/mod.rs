@@ -24,7 +24,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_process::evidence::{Reason, Unproved, Verdict, Witness};
 use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process, Theory};
-use tmcrl_term::logic::Var;
+use tmcrl_term::logic::{Term, Var};
 
 use super::definedness::{self, Doubt};
 use super::equality::{Equality, with_replacements, without_expansion};
@@ -39,6 +39,7 @@ use crate::terms::{NodeId, Terms};
 
 pub use inclusion::{Inclusion, Monitored};
 pub use monitor::Aim;
+pub use samples::Sums;
 
 /// A `refines` claim, in a theory.
 #[derive(Clone, Copy)]
@@ -107,7 +108,7 @@ impl<'a> Refines<'a> {
         if let Some(verdict) = self.by_rewriting()? {
             return Ok(verdict);
         }
-        let verdict = self.play()?;
+        let verdict = self.play(&Term::truth(true))?;
         if let Verdict::Unknown(Unproved {
             reason: Reason::EndlessSilence,
             ..
@@ -155,7 +156,13 @@ impl<'a> Refines<'a> {
         Ok(timelock::run_to(&solver, left, &open))
     }
 
-    fn play(&self) -> Result<Verdict, Error> {
+    /// Whether a simulation proves it for the values of the parameters that meet `region`.
+    pub fn is_simulated_in(&self, region: &Term) -> Result<bool, Error> {
+        declare_elements(self.theory);
+        Ok(self.play(region)?.holds() && self.doubts(self.sides)?.is_empty())
+    }
+
+    fn play(&self, region: &Term) -> Result<Verdict, Error> {
         let Lowered {
             mut lineariser,
             roots,
@@ -165,7 +172,7 @@ impl<'a> Refines<'a> {
             lineariser.linear_form(roots[0])?,
             lineariser.linear_form(roots[1])?,
         ];
-        let when = lineariser.premise.clone();
+        let when = lineariser.premise.and(region);
         let (sides, _) = sides::prepare(&mut lineariser, forms, &when)?;
         let solver = Solver::new(
             self.theory,

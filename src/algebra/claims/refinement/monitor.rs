@@ -13,7 +13,7 @@ use tmcrl_term::logic::{Node, Prover, Sort, Term, Var};
 use super::effort::{FEW_BOUNDS, MAX_PIECES, MAX_REFUSALS};
 use super::visible::Visible;
 
-/// What a search with the monitor is to show. The first two differ only where the right side has
+/// What a search with the monitor is to show. The two differ only where the right side has
 /// several ways to take an action, `tau`s without end, or sums that are beyond the prover.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
@@ -22,9 +22,6 @@ pub enum Aim {
     /// It joins in only where the right side has one way to go on. So a run with an error has a
     /// trace that the right side lacks.
     Refutation,
-    /// As for a proof, but a sum over a data type has only a few values. So a search can try them,
-    /// and one without an error shows nothing.
-    Sample,
 }
 
 pub struct Monitor {
@@ -58,7 +55,7 @@ pub fn of(
         for &step in &namesakes.steps {
             prover.budget().poll()?;
             let is_ambiguous = match aim {
-                Aim::Proof | Aim::Sample => Term::truth(false),
+                Aim::Proof => Term::truth(false),
                 Aim::Refutation => namesakes
                     .ambiguity(step)
                     .or(&may_be_missed(prover, right, step)),
@@ -73,7 +70,7 @@ pub fn of(
             cases.push(prover.exists(&step.vars, &is_matched).unwrap_or_else(|_| {
                 is_exact = false;
                 match aim {
-                    Aim::Proof | Aim::Sample => Term::truth(false),
+                    Aim::Proof => Term::truth(false),
                     Aim::Refutation => prover.project(&step.vars, &is_matched),
                 }
             }));

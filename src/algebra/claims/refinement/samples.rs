@@ -7,6 +7,31 @@ use tmcrl_term::logic::Var;
 
 use super::effort::{MAX_SAMPLED_VARIABLES, SAMPLES};
 
+/// Which values the sums over data types take in a model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sums {
+    All,
+    /// A search can try these, and one without an error shows nothing.
+    Sampled,
+}
+
+/// Whether no step needs a particular value for such a sum, so that samples make no new timelock.
+pub fn are_unconstrained(process: &LinearProcess) -> bool {
+    process.summands.iter().all(|summand| {
+        let is_read = |var: &Var| {
+            summand
+                .time
+                .iter()
+                .chain([&summand.condition])
+                .any(|term| term.mentions(var))
+        };
+        !summand
+            .vars
+            .iter()
+            .any(|var| var.sort().is_opaque() && is_read(var))
+    })
+}
+
 pub fn has_sums_over_data(process: &LinearProcess) -> bool {
     let mut vars = process.summands.iter().flat_map(|summand| &summand.vars);
     vars.any(|var| var.sort().is_opaque())

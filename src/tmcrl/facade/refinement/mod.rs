@@ -7,7 +7,7 @@ mod search;
 
 use std::rc::Rc;
 
-use tmcrl_algebra::{Aim, Error, Inclusion, Monitored, Proofs, Refines};
+use tmcrl_algebra::{Aim, Error, Inclusion, Monitored, Proofs, Refines, Sums};
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::reach::product::Relation;
@@ -151,7 +151,7 @@ impl<'a> Decision<'a> {
         };
         if matches!(first, Searched::Stopped(..))
             && let Searched::Decided(evidence) =
-                self.with_monitor(Aim::Sample, Some(BEFORE_SIMULATION))?
+                self.with_monitor(Aim::Proof, Sums::Sampled, Some(BEFORE_SIMULATION))?
         {
             return Ok(evidence);
         }
@@ -236,28 +236,35 @@ impl<'a> Decision<'a> {
     }
 
     fn with_monitors(&mut self, effort: Option<Effort>) -> Result<Searched, Error> {
-        let mut searched = self.with_monitor(Aim::Proof, effort)?;
+        let mut searched = self.with_monitor(Aim::Proof, Sums::All, effort)?;
         if matches!(searched, Searched::Spurious)
             && let Some(inclusion) = self.inclusion()?
             && inclusion.determinise()?
-            && let decided @ Searched::Decided(_) = self.with_monitor(Aim::Proof, effort)?
+            && let decided @ Searched::Decided(_) =
+                self.with_monitor(Aim::Proof, Sums::All, effort)?
         {
             searched = decided;
         }
         if matches!(searched, Searched::Spurious)
-            && let refuted @ Searched::Decided(_) = self.with_monitor(Aim::Refutation, effort)?
+            && let refuted @ Searched::Decided(_) =
+                self.with_monitor(Aim::Refutation, Sums::All, effort)?
         {
             return Ok(refuted);
         }
         Ok(searched)
     }
 
-    fn with_monitor(&mut self, aim: Aim, effort: Option<Effort>) -> Result<Searched, Error> {
+    fn with_monitor(
+        &mut self,
+        aim: Aim,
+        sums: Sums,
+        effort: Option<Effort>,
+    ) -> Result<Searched, Error> {
         let Self { theory, limits, .. } = *self;
         let Some(inclusion) = self.inclusion()? else {
             return Ok(Searched::NoMonitor);
         };
-        let Some(Some(monitored)) = unless_too_large(inclusion.monitored(aim))? else {
+        let Some(Some(monitored)) = unless_too_large(inclusion.monitored(aim, sums))? else {
             return Ok(Searched::NoMonitor);
         };
         let Monitored {
@@ -270,7 +277,9 @@ impl<'a> Decision<'a> {
         };
         let verdict = match (answer.trace(), &answer.verdict) {
             (Some(run), _) => inclusion.refutation(run)?,
-            (None, Verdict::Holds(_)) if aim == Aim::Proof => Some(inclusion.proof()?),
+            (None, Verdict::Holds(_)) if (aim, sums) == (Aim::Proof, Sums::All) => {
+                Some(inclusion.proof()?)
+            }
             _ => return Ok(Searched::Stopped(monitored.into(), answer.into())),
         };
         self.spent = Effort {
@@ -295,7 +304,7 @@ impl<'a> Decision<'a> {
             ..
         } = *self;
         let inclusion = self.inclusion().ok()??;
-        let model = inclusion.timed_left().ok()??;
+        let model = inclusion.timed_left(Sums::All).ok()??;
         let prover = assuming_when(theory, inclusion);
         let answer = search::timelock(&model, &prover, limits, spent);
         if matches!(answer.verdict, Verdict::Unknown(_)) && !was_cut_short(&answer) {
