@@ -64,8 +64,8 @@ struct Builder<'a> {
 }
 
 impl Graph {
-    /// `known` holds in all states that are reached. `None` if a step has too many cases, or the
-    /// prover is overdue.
+    /// `known` holds in all states that are reached. `None` if a step has too many cases, or may leave
+    /// states that are said to be complete, or if the prover is overdue.
     pub fn new(
         theory: &Theory,
         product: &Product,
@@ -192,16 +192,19 @@ impl Builder<'_> {
                 updates: updates.clone(),
             };
             for branch in branches(&without_facts, self.prover, &self.states.control, &step)? {
-                let target = self.ids.get(&branch.target).copied();
-                let is_unreached = target.is_none() && self.coverage == Coverage::Complete;
-                if !is_unreached && !self.prover.refutes(&context.and(&branch.step.condition)) {
-                    let part = Answer {
-                        condition: branch.step.condition,
-                        updates: Some(branch.step.updates),
-                        ..answer.clone()
-                    };
-                    edges.push(Edge::new(part, target));
+                if self.prover.refutes(&context.and(&branch.step.condition)) {
+                    continue;
                 }
+                let target = self.ids.get(&branch.target).copied();
+                if target.is_none() && self.coverage == Coverage::Complete {
+                    return None;
+                }
+                let part = Answer {
+                    condition: branch.step.condition,
+                    updates: Some(branch.step.updates),
+                    ..answer.clone()
+                };
+                edges.push(Edge::new(part, target));
             }
         }
         Some(edges)

@@ -113,7 +113,7 @@ impl Product {
         if let Some(first) = product.start.updates.get(product.game.system.now()) {
             product.start.condition = product.start.condition.and(&first.at_most(&Term::zero()));
         }
-        product.derive_steps(theory, Attackers::Left);
+        product.derive_steps(theory);
         Ok(product)
     }
 
@@ -121,14 +121,13 @@ impl Product {
         self.game.system.now()
     }
 
-    /// Gives the system a step for each attack with each of its direct answers.
-    pub fn derive_steps(&mut self, theory: &Theory, attackers: Attackers) {
+    /// Gives the system a step for each attack with each of its direct answers. So a joint step is there
+    /// twice, since what one side stores may be a constant only if the other attacks.
+    pub fn derive_steps(&mut self, theory: &Theory) {
         let mut steps = Vec::new();
         for attack in &self.game.attacks {
             for answer in &attack.answers {
-                let is_mirrored =
-                    attackers == Attackers::Left && attack.side == 1 && answer.partner.is_some();
-                if let (Some(updates), false) = (&answer.updates, is_mirrored) {
+                if let Some(updates) = &answer.updates {
                     let step = Step {
                         vars: [&attack.vars[..], &answer.vars].concat(),
                         condition: attack.condition.and(&answer.condition),
@@ -223,14 +222,6 @@ impl Product {
             answers: vec![Answer::always(Some(idling.updates))],
         }
     }
-}
-
-/// Whose attacks give the steps that both sides take together.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Attackers {
-    /// That is enough if the attacker has all choices.
-    Left,
-    Both,
 }
 
 impl Builder<'_> {

@@ -6,7 +6,7 @@ use tmcrl_process::Theory;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::effort::{SAMPLES_OF_CLAIMS, SAMPLES_OF_SUMS};
-use super::product::{Attackers, Product};
+use super::product::Product;
 use crate::claims::game::{Attack, Move};
 
 /// A few ways to give values to the claim's variables of data.
@@ -48,7 +48,7 @@ pub fn weakened(theory: &Theory, product: &Product, values: &Substitution) -> Pr
         }
     }
     product.game.attacks = attacks;
-    product.derive_steps(theory, Attackers::Both);
+    product.derive_steps(theory);
     product
 }
 
