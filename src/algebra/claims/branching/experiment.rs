@@ -120,8 +120,7 @@ impl<'a> Experiment<'a> {
         vars: &[Var],
         condition: &Term,
     ) -> Option<Substitution> {
-        let mut unknown = values.clone();
-        unknown.extend(vars.iter().map(|var| (var.clone(), var.term())));
+        let mut unknown = without(values, vars);
         let example = self
             .fixpoint
             .prover()
@@ -171,6 +170,8 @@ impl<'a> Experiment<'a> {
             if let Some(answered) = answers.into_iter().next() {
                 self.has_choices |= self.has_rival(attacked, attack);
                 return Some(Reply::Answered(answered));
+            } else if !self.has_no_answer(&position, attack) {
+                return None;
             }
             for successor in successors {
                 let state = self.state_of(&successor);
@@ -187,6 +188,14 @@ impl<'a> Experiment<'a> {
         } else {
             inability
         }))
+    }
+
+    /// By the summands themselves, and not by the graph.
+    fn has_no_answer(&self, position: &Position, attack: &Attack) -> bool {
+        attack.answers.iter().all(|answer| {
+            let possible = without(&position.values, &answer.vars).apply(&answer.condition);
+            self.fixpoint.prover().refutes(&possible)
+        })
     }
 
     fn wait_after_trace(&self, position: &Position) -> Option<Term> {
@@ -339,4 +348,11 @@ impl<'a> Experiment<'a> {
             trace: position.trace.clone(),
         })
     }
+}
+
+/// An earlier step may have left values for `vars`.
+fn without(values: &Substitution, vars: &[Var]) -> Substitution {
+    let mut values = values.clone();
+    values.extend(vars.iter().map(|var| (var.clone(), var.term())));
+    values
 }
