@@ -63,6 +63,9 @@ pub const FEW_BOUNDS: usize = 6;
 /// Any other is split into up to this many convex pieces, each a summand.
 pub const MAX_PIECES: usize = 256;
 
+/// The prover's work for all those pieces. Disjunctions over data multiply the cases that it tries.
+pub const MAX_SPLITTING_WORK: u64 = 1_000_000;
+
 /// A failure names up to this many actions that the right side could do instead.
 pub const MAX_OFFERS: usize = 6;
 

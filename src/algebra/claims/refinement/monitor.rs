@@ -10,7 +10,7 @@ use tmcrl_process::{MultiAction, Theory};
 use tmcrl_term::logic::polyhedron::minimise;
 use tmcrl_term::logic::{Node, Prover, Sort, Term, Var};
 
-use super::effort::{FEW_BOUNDS, MAX_PIECES, MAX_REFUSALS};
+use super::effort::{FEW_BOUNDS, MAX_PIECES, MAX_REFUSALS, MAX_SPLITTING_WORK};
 use super::visible::Visible;
 
 /// What a search with the monitor is to show. The two differ only where the right side has
@@ -82,10 +82,12 @@ pub fn of(
         refusal.next = Next::again([(error.clone(), Term::truth(true))]);
         summands.extend(by_control_state(prover, refusal, &header.parameters));
     }
-    let summands = summands
-        .into_iter()
-        .flat_map(|summand| in_convex_pieces(prover, summand))
-        .collect();
+    let summands = prover.until(prover.work() + MAX_SPLITTING_WORK, || {
+        summands
+            .into_iter()
+            .flat_map(|summand| in_convex_pieces(prover, summand))
+            .collect()
+    });
     prover.budget().poll()?;
     Ok(Monitor {
         process: LinearProcess { header, summands },
@@ -209,7 +211,7 @@ fn in_convex_pieces(prover: &Prover, summand: Summand) -> Vec<Summand> {
         .literals()
         .into_iter()
         .filter(|literal| is_dense(literal));
-    if bounds.count() <= FEW_BOUNDS {
+    if bounds.count() <= FEW_BOUNDS || prover.is_overdue() {
         return vec![summand];
     }
 
@@ -222,7 +224,9 @@ fn in_convex_pieces(prover: &Prover, summand: Summand) -> Vec<Summand> {
             Node::Compare(sum, Signs::UNEQUAL) if is_dense(part) => Some((part, sum)),
             _ => None,
         });
-        match disequality.filter(|_| convex.len() + pieces.len() < MAX_PIECES) {
+        match disequality
+            .filter(|_| convex.len() + pieces.len() < MAX_PIECES && !prover.is_overdue())
+        {
             None => convex.push(piece),
             Some((part, sum)) => {
                 let rest = Term::all(
