@@ -14,6 +14,7 @@ pub const STRONG_LAWS: &[Change] = &[
     repeat_edge,
     unfold,
     split_window,
+    fix_or_pick_time,
     absorbed_deadlock,
 ];
 /// They keep rooted timed branching bisimilarity.
@@ -117,6 +118,48 @@ fn split_window(machine: &mut Machine, dice: &mut Dice) -> Option<()> {
         .push(Bound::new(clock, before, value));
     machine.locations[place.0].edges.push(later);
     Some(())
+}
+
+/// A time that was fixed comes to be picked by a sum, or the start of a window comes to be fixed.
+fn fix_or_pick_time(machine: &mut Machine, dice: &mut Dice) -> Option<()> {
+    let place = some_edge(machine, dice)?;
+    let mut fixed = machine.edge(place).clone();
+    let first = *fixed.window.first()?;
+    let with = |relation| Bound { relation, ..first };
+    match first.relation {
+        Relation::Equal => {
+            let window = &mut machine.edge(place).window;
+            window[0] = with(Relation::AtLeast);
+            window.push(with(Relation::AtMost));
+        }
+        Relation::AtLeast => {
+            machine.edge(place).window[0] = with(Relation::Greater);
+            let is_implied = |bound: &Bound| {
+                bound.clock == first.clock && bound.relation.holds(first.value, bound.value)
+            };
+            fixed.window.retain(|bound| !is_implied(bound));
+            fixed.window.push(with(Relation::Equal));
+            machine.locations[place.0].edges.push(fixed);
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+/// Writes out some of the sums over the three values `d0` to `d2`.
+pub fn list_values(machine: &mut Machine, dice: &mut Dice) {
+    for place in machine.edges() {
+        if machine.edge(place).action == Action::Get && dice.below(4) > 0 {
+            machine.edge(place).action = Action::GetOnly(0);
+            for number in [1, 2] {
+                let edge = Edge {
+                    action: Action::GetOnly(number),
+                    ..machine.edge(place).clone()
+                };
+                machine.locations[place.0].edges.push(edge);
+            }
+        }
+    }
 }
 
 fn absorbed_deadlock(machine: &mut Machine, dice: &mut Dice) -> Option<()> {

@@ -177,6 +177,10 @@ impl Writer<'_> {
         let mut text = match edge.action {
             Action::Named(name) => name.to_owned(),
             Action::Put => format!("put({})", scope.register),
+            Action::GetOnly(number) => {
+                after.register = format!("d{number}");
+                format!("get(d{number})")
+            }
             Action::Get | Action::Skip => {
                 bound.push(format!("{value}: D"));
                 format!("get({value})")

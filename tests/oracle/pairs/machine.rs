@@ -45,6 +45,8 @@ pub enum Action {
     Named(&'static str),
     /// Reads a value into the machine's one register.
     Get,
+    /// Reads the value with this number into the register.
+    GetOnly(usize),
     /// Reads a value, and forgets it.
     Skip,
     /// Shows the register.

@@ -10,7 +10,8 @@ use tmcrl_dice::Dice;
 
 pub use self::automaton::SILENT_EVENT;
 use self::changes::{
-    BRANCHING_LAWS, Change, NARROWINGS, SLIPS, STRONG_LAWS, WIDENINGS, hand_over, some_bound,
+    BRANCHING_LAWS, Change, NARROWINGS, SLIPS, STRONG_LAWS, WIDENINGS, hand_over, list_values,
+    some_bound,
 };
 pub use self::equations::Times;
 use self::machine::{Action, Edge, Location, TAU};
@@ -206,6 +207,12 @@ impl Pair {
                 self.origin = Origin::Slip;
             }
         }
+        self
+    }
+
+    /// The right side lists the values `d0` to `d2` where the left has a sum over `D`.
+    pub fn with_listed_values(mut self, dice: &mut Dice) -> Self {
+        list_values(&mut self.sides[1][0], dice);
         self
     }
 

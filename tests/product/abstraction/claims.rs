@@ -32,6 +32,8 @@ pub enum Open {
     Bound,
     /// The sort of the data has no constructors.
     Sort,
+    /// Nothing, but the data are numbers, of which the sums must say that there are three.
+    Numbers,
 }
 
 pub struct Case {
@@ -49,6 +51,7 @@ impl fmt::Display for Case {
             Open::Shift => ("sort D", "(s: Time)", Times::Shifted),
             Open::Bound => ("sort D param p: Time", "", Times::Fixed),
             Open::Sort => ("sort D", "(d0: D)", Times::Fixed),
+            Open::Numbers => return f.write_str(&over_numbers(&self.closed(0.into()).0)),
         };
         let equations = self.pair.equations(times);
         let claim = self.question.claim(formals, &equations.sides);
@@ -58,6 +61,21 @@ impl fmt::Display for Case {
             equations.processes
         )
     }
+}
+
+/// A closed claim with the numbers 0 to 2 in place of the values of `D`.
+fn over_numbers(text: &str) -> String {
+    let (_, rest) = text.split_once('\n').expect("the first line declares `D`");
+    let mut pieces = rest.split("get(e");
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (number, after) = piece.split_once(')').expect("the argument ends");
+        text += &format!("(get(e{number}) <| e{number} < 3 |> delta){after}");
+    }
+    format!(
+        "def d0: Nat = 0  d1: Nat = 1  d2: Nat = 2\n{}",
+        text.replace(": D", ": Nat")
+    )
 }
 
 impl Case {
@@ -108,6 +126,11 @@ impl Case {
         }
         for (_, time) in &mut finding.events {
             *time = (*time - shift + 1) / scale * *bound.denom();
+        }
+        if self.open == Open::Numbers {
+            for (label, _) in &mut finding.events {
+                *label = label.replace('(', "(d");
+            }
         }
         if self.open == Open::Sort && !name_values(&mut finding) {
             return Ok(None);
@@ -214,6 +237,10 @@ fn with_data(dice: &mut Dice) -> Pair {
         true => Pair::with_hand_over(dice, features),
         false => Pair::random(dice, features),
     }
+}
+
+fn with_listed_values(dice: &mut Dice) -> Pair {
+    with_data(dice).with_listed_values(dice)
 }
 
 fn with_parameter(dice: &mut Dice) -> Pair {
@@ -339,4 +366,17 @@ fn refinement_for_every_value_of_a_bound() {
 #[test]
 fn refinement_for_any_data() {
     compare(40, REFINES, Open::Sort, with_data).require(30);
+}
+
+#[test]
+fn a_sum_against_its_values_one_by_one() {
+    for route in [
+        (STRONG, checked as fn(&str) -> Finding),
+        EQUAL,
+        CONES,
+        REFINES,
+    ] {
+        compare(30, route, Open::Numbers, with_listed_values).require(15);
+    }
+    compare(20, CONES, Open::Nothing, with_listed_values).require(15);
 }
