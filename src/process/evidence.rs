@@ -20,6 +20,8 @@ pub struct LinearClaim {
     pub sides: Vec<LinearProcess>,
     /// Those of all sides, and then the time of the last action.
     pub parameters: Vec<Var>,
+    /// Whether the sides are compared modulo branching. The last parameter is then the present time.
+    pub is_branching: bool,
     /// The variables of the claim.
     pub open: Vec<Var>,
     /// The rules of the maps that a proof has declared, as from a sort of one side to a sort of the other.
@@ -202,8 +204,7 @@ pub struct Unproved {
     pub equation: Option<usize>,
     pub reason: Reason,
     pub claim: String,
-    /// Whether that is an equality modulo branching.
-    pub is_branching: bool,
+
     /// Those that it names after `using`, and that could not be shown to hold where it starts.
     pub unused_invariants: Vec<String>,
 }
@@ -333,7 +334,6 @@ impl From<Reason> for Unproved {
             equation: None,
             reason,
             claim: String::new(),
-            is_branching: false,
             unused_invariants: Vec::new(),
         }
     }

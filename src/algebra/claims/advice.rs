@@ -1,6 +1,5 @@
 //! A claim that may close one which is open, for the user to paste and edit.
 
-use tmcrl_base::Equivalence;
 use tmcrl_process::evidence::{Obligation, Reason, Suggestion, Unproved};
 use tmcrl_process::linear::Header;
 use tmcrl_process::{Claim, ClaimKind, ProcessId, ProcessKind, Scope, Theory};
@@ -9,11 +8,9 @@ use tmcrl_term::logic::{Term, Var};
 /// Names the claim, and suggests a stronger one if nothing else is suggested.
 pub fn add_to(theory: &Theory, claim: &Claim, unproved: &mut Unproved) {
     unproved.claim.clone_from(&claim.name);
-    unproved.is_branching =
-        matches!(claim.kind, ClaimKind::Equal { modulo, .. } if modulo != Equivalence::Strong);
     // A branching equality needs an equation for the states inside, of which its start tells nothing.
     if let Reason::Obligation(obligation) = &mut unproved.reason
-        && !unproved.is_branching
+        && !obligation.claim.is_branching
         && obligation.suggestion.is_none()
     {
         obligation.suggestion = stronger(theory, claim, unproved.equation, obligation);

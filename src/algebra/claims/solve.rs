@@ -8,7 +8,7 @@ use tmcrl_term::inductive::Lemma;
 use tmcrl_term::logic::{Term, Var};
 
 use super::closure::{self, Closure};
-use super::game::Game;
+use super::game::{Game, GameKind};
 use super::refine::{Refined, Refinement};
 use super::relation::{Attempts, Guesses};
 use super::{evidence, play, unrolling};
@@ -38,6 +38,7 @@ impl<'a> Solver<'a> {
             generated: self.generated.clone(),
             sides: game.sides.clone(),
             parameters: game.system.parameters.clone(),
+            is_branching: matches!(game.kind, GameKind::Branching { .. }),
             open: game.open.clone(),
             conversions: Vec::new(),
             universals: Vec::new(),

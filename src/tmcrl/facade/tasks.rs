@@ -20,7 +20,7 @@ use super::limits::{Call, Unanswered};
 use super::obligation::lemma_obligations;
 use super::{CheckOptions, Obligation, obligations, refinement};
 
-const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
+pub const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
 
 const STATES_ARE_TRUSTED: &str =
     "the sides were compared state by state, which leaves no obligations";

@@ -44,7 +44,8 @@ fn a_root_that_is_reached_again_is_no_root_then() {
 
 #[test]
 fn a_further_equation_must_hold_too() {
-    let found = &claims("equal law modulo branching: a . tau = a, b@1 . c@2 = b@1 . c@3")[0];
+    let found =
+        &claims("equal law modulo branching: a . tau . b = a . b, b@1 . c@2 = b@1 . c@3")[0];
     assert!(
         found["reason"]
             .as_str()

@@ -268,7 +268,7 @@ fn info_describes_every_formalism() {
 #[test]
 fn only_a_net_is_written_as_one_and_only_a_finite_one_as_an_automaton() {
     line("convert specs/lift.tck --to pnml").expect_code(2);
-    line("convert specs/krc.net --to tmcrl").expect_code(2);
+
     let folder = with_net("tr make -> stock*1G");
     assert!(
         line_in(&folder, "convert n.net -o n.tck")

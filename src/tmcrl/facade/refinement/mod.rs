@@ -12,6 +12,7 @@ use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::reach::product::Relation;
 use tmcrl_engine::reach::{self, Answer, GaveUp, Limits, Stop};
+use tmcrl_front::equations::write::document::{Prose, Row};
 use tmcrl_front::equations::write::{self, Speller};
 use tmcrl_front::subject::{Subject, Variant};
 use tmcrl_model::Timing;
@@ -26,7 +27,7 @@ use tmcrl_term::logic::Prover;
 use super::compare::by_states;
 use super::error::diagnostics_of;
 use super::obligation::{lemma_obligations, obligations};
-use super::tasks::Outcome;
+use super::tasks::{Outcome, SEARCH_IS_TRUSTED};
 use effort::{AFTER_SIMULATION, BEFORE_SIMULATION, Effort};
 
 pub(super) use region::pose;
@@ -62,6 +63,7 @@ pub(super) fn decide(
         inclusion: None,
         spent: Effort { states: 0, work: 0 },
         fault: None,
+        are_obligations_wanted: proofs.are_obligations_wanted(),
         obligations_of: theory.clone(),
     };
     let evidence = decision
@@ -111,6 +113,7 @@ struct Decision<'a> {
     spent: Effort,
     /// A warning at the term whose fault stopped a search.
     fault: Option<Diagnostic>,
+    are_obligations_wanted: bool,
     /// The theory in which the verdict was reached.
     obligations_of: Rc<Theory>,
 }
@@ -291,7 +294,11 @@ impl<'a> Decision<'a> {
         };
         let mut evidence = self.written(&verdict)?;
         if let Evidence::Proof(Verdict::Holds(steps)) = &mut evidence {
-            steps.push(search_step(&answer));
+            let mut step = search_step(&answer);
+            if self.are_obligations_wanted {
+                step.rows.push(Row::new("", Prose::from(SEARCH_IS_TRUSTED)));
+            }
+            steps.push(step);
         }
         Ok(Searched::Decided(evidence))
     }

@@ -94,7 +94,12 @@ pub fn names(
             }
         }
         if let Some(now) = claim.parameters.last().filter(|now| is_mentioned(now)) {
-            define(quoter, now, "the time of the last action".into());
+            let meaning = if claim.is_branching {
+                "the present time"
+            } else {
+                "the time of the last action"
+            };
+            define(quoter, now, meaning.into());
         }
     }
     for var in claim.open.iter().filter(|var| is_mentioned(var)) {

@@ -147,7 +147,7 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<Prose, Vec<Diagnostic>
         }
         Reason::Unsimulated(play) => refinement::unsimulated(theory, play),
         Reason::EndlessSilence => refinement::ENDLESS_SILENCE.to_owned(),
-        Reason::Obligation(open) => return Ok(of_obligation(theory, open, unproved.is_branching)),
+        Reason::Obligation(open) => return Ok(of_obligation(theory, open)),
         Reason::Lemma(open) => return Ok(of_lemma(theory, open)),
         Reason::FaultReached(fault, run) => {
             let Witness { values, trace, .. } = witness(theory, run);
@@ -212,7 +212,7 @@ fn goal(quoter: &mut Quoter<'_>, obligation: &Obligation) -> Prose {
     }
 }
 
-fn of_obligation(theory: &Theory, obligation: &Obligation, is_branching: bool) -> Prose {
+fn of_obligation(theory: &Theory, obligation: &Obligation) -> Prose {
     let mut quoter = quoter(theory, &obligation.claim);
     let mut goal = goal(&mut quoter, obligation);
     if !obligation.place.is_true() && obligation.place.size() <= MAX_QUOTED_SIZE {
@@ -227,7 +227,7 @@ fn of_obligation(theory: &Theory, obligation: &Obligation, is_branching: bool) -
             "cases and lemmas are only about values, so give its rules the cases that they leave \
              out, or rule those out with a condition"
         }
-        _ if is_branching => {
+        _ if obligation.claim.is_branching => {
             "if such states are never reached, give the state mapping as a further equation, such as \
              `tau . P(x) = tau . Q(f(x))`"
         }
