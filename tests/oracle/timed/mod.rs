@@ -44,7 +44,7 @@ use rustc_hash::FxHashMap;
 pub use self::game::{Bisimilarity, are_bisimilar};
 pub use self::grid::{Tick, UNIT};
 pub use self::processes::{Processes, sides_of_claim};
-pub use self::traces::{Trace, has_trace, missing_trace};
+pub use self::traces::{TooManyRuns, Trace, has_trace, missing_trace};
 
 pub const TAU: &str = "tau";
 

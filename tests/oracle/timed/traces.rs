@@ -13,6 +13,12 @@ use crate::data::Number;
 /// The times of a trace are part of the result, so none may be forgotten.
 const NO_HORIZON: Tick = Tick::MAX / 4;
 
+/// A search for a missing trace gives up after this many states of runs.
+const MAX_RUNS: usize = 300_000;
+
+#[derive(Debug)]
+pub struct TooManyRuns;
+
 /// One for each region.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Trace(Vec<(String, Tick)>);
@@ -47,8 +53,14 @@ struct Run {
     times: Vec<Tick>,
 }
 
-/// The runs that have shown all of `trace`, at most `patience` ticks after its end.
-fn runs_after(side: &Observed<'_>, trace: &Trace, patience: Tick) -> Vec<Run> {
+/// The runs that have shown all of `trace`, at most `patience` ticks after its end. Each state of
+/// a run is taken from the `allowance`.
+fn runs_after(
+    side: &Observed<'_>,
+    trace: &Trace,
+    patience: Tick,
+    allowance: &mut usize,
+) -> Result<Vec<Run>, TooManyRuns> {
     let mut pending = vec![Run {
         state: side.system.start(),
         now: 0,
@@ -62,6 +74,7 @@ fn runs_after(side: &Observed<'_>, trace: &Trace, patience: Tick) -> Vec<Run> {
         if !seen.insert(run.clone()) {
             continue;
         }
+        *allowance = allowance.checked_sub(1).ok_or(TooManyRuns)?;
         let due = run.times.get(run.shown).copied();
         for (label, target) in &*side.steps(&run.state, run.now) {
             let is_next = due == Some(run.now) && *label == trace.0[run.shown].0;
@@ -80,19 +93,26 @@ fn runs_after(side: &Observed<'_>, trace: &Trace, patience: Tick) -> Vec<Run> {
             pending.push(Run { now: later, ..run });
         }
     }
-    seen.into_iter()
+    Ok(seen
+        .into_iter()
         .filter(|run| run.shown == run.times.len())
-        .collect()
+        .collect())
 }
 
 pub fn has_trace(side: &Observed<'_>, trace: &Trace) -> bool {
-    !runs_after(side, trace, 0).is_empty()
+    let mut unlimited = usize::MAX;
+    runs_after(side, trace, 0, &mut unlimited).is_ok_and(|runs| !runs.is_empty())
 }
 
 /// The traces of `side` that are `trace` and one more event.
-fn extensions(side: &Observed<'_>, trace: &Trace, patience: Tick) -> BTreeSet<Trace> {
+fn extensions(
+    side: &Observed<'_>,
+    trace: &Trace,
+    patience: Tick,
+    allowance: &mut usize,
+) -> Result<BTreeSet<Trace>, TooManyRuns> {
     let mut extensions = BTreeSet::new();
-    for run in runs_after(side, trace, patience) {
+    for run in runs_after(side, trace, patience, allowance)? {
         let steps = side.steps(&run.state, run.now);
         for (last, _) in steps.iter().filter(|(label, _)| label != TAU) {
             let mut times = run.times.clone();
@@ -103,7 +123,7 @@ fn extensions(side: &Observed<'_>, trace: &Trace, patience: Tick) -> BTreeSet<Tr
             extensions.insert(Trace(events));
         }
     }
-    extensions
+    Ok(extensions)
 }
 
 /// A trace that only the left side has, with at most `longest_delay` whole units between two events.
@@ -114,16 +134,17 @@ pub fn missing_trace(
     [left, right]: &[Observed<'_>; 2],
     breadths: &[usize],
     longest_delay: Tick,
-) -> Option<Trace> {
+) -> Result<Option<Trace>, TooManyRuns> {
+    let mut allowance = MAX_RUNS;
     let mut dice = Dice::seeded(0);
     let mut traces = vec![Trace::default()];
     for &breadth in breadths.iter().chain(&[0]) {
         let mut longer = Vec::new();
         for trace in &traces {
-            let offered = extensions(left, trace, longest_delay * UNIT);
-            let accepted = extensions(right, trace, longest_delay * UNIT);
+            let offered = extensions(left, trace, longest_delay * UNIT, &mut allowance)?;
+            let accepted = extensions(right, trace, longest_delay * UNIT, &mut allowance)?;
             if let Some(missing) = offered.difference(&accepted).next() {
-                return Some(missing.clone());
+                return Ok(Some(missing.clone()));
             }
             longer.extend(offered);
         }
@@ -132,5 +153,5 @@ pub fn missing_trace(
         }
         traces = longer;
     }
-    None
+    Ok(None)
 }

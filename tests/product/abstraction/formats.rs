@@ -320,7 +320,7 @@ fn equations_with_integers_and_merges() {
 
 #[test]
 fn devs_models() {
-    compare(20, |dice| of_edited(dice, generate::devs)).require(25);
+    compare(20, |dice| of_edited(dice, generate::devs)).require(35);
 }
 
 #[test]

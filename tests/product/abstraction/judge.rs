@@ -37,7 +37,7 @@ impl Question {
     pub fn answer(self, sides: &[Observed<'_>; 2], horizon: i64) -> Option<bool> {
         match self {
             Self::Bisimilar(relation) => are_bisimilar(sides, relation, horizon),
-            Self::Refines => Some(missing_trace(sides, BREADTHS, horizon + 1).is_none()),
+            Self::Refines => Some(missing_trace(sides, BREADTHS, horizon + 1).ok()?.is_none()),
         }
     }
 }

@@ -20,10 +20,11 @@ fn is_true_at(condition: &str, value: Number) -> bool {
 }
 
 /// The machines have no cycle, so the oracle can try every trace, and its `true` is exact as well.
-fn refines_at(case: &Case, value: Number) -> bool {
+fn refines_at(case: &Case, value: Number) -> Option<bool> {
     let (text, horizon) = case.closed(value);
     let spec = load(&text, &[]);
-    missing_trace(&sides_of_claim(&spec, 0), &[usize::MAX; 3], 2 * horizon).is_none()
+    let missing = missing_trace(&sides_of_claim(&spec, 0), &[usize::MAX; 3], 2 * horizon);
+    Some(missing.ok()?.is_none())
 }
 
 #[test]
@@ -52,13 +53,14 @@ fn a_region_has_the_values_for_which_the_claim_holds() {
         for value in [0, 1, 2, 3, 4, 6, 7].map(|halves| Number::new(halves, 2)) {
             let is_inside = is_true_at(region.condition(), value);
             let is_decided = is_inside || region.is_exact();
-            if is_decided && is_inside != refines_at(case, value) {
+            let answer = is_decided.then(|| refines_at(case, value)).flatten();
+            if answer == Some(!is_inside) {
                 return Err(format!(
                     "the region {} is wrong at {value}",
                     region.condition()
                 ));
             }
-            tally.count(is_decided.then_some(is_inside));
+            tally.count(answer);
         }
         Ok(())
     });
