@@ -37,14 +37,9 @@ pub fn cones_and_foci(
         _ => false,
     };
     let inner = Vec::from_iter(relation.iter().filter(|related| !is_root(related)));
-    let describe = || {
-        (
-            cones(theory, game, &inner, service),
-            foci(prover, game, &inner, service),
-        )
-    };
-    let (cones, foci) =
-        prover.guessing(|| prover.until(prover.work() + MAX_MAPPING_WORK, describe));
+    let deadline = prover.work() + MAX_MAPPING_WORK;
+    let cones = prover.guessing(|| prover.until(deadline, || cones(theory, game, &inner, service)));
+    let foci = prover.guessing(|| prover.until(deadline, || foci(prover, game, &inner, service)));
     ConesAndFoci {
         service,
         is_timed: game
